@@ -79,7 +79,7 @@ def c_constants() -> Constants:
         "mask_network_state_gain": STATE_GAIN,
         "mask_network_slope_shift": SLOPE_SHIFT,
         "mask_network_least_gate_q15": LEAST_GATE_Q15,
-        "mask_network_reach": REACH,
+        "mask_network_span_bits": REACH.bit_length(),
         "mask_network_step_bits": STEP_BITS,
         # One word holds a piece's start and, above that, its rise: a read of flash is slow.
         "mask_network_logistic_q15": (LOGISTIC_Q15[:-1] | np.diff(LOGISTIC_Q15) << 16).astype(

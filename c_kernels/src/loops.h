@@ -21,6 +21,21 @@
 #define STETHOS_TOGETHER4(a, b, c, d) ((void)0)
 #endif
 
+/* Saturates to a constant number of `bits`. In a loop, GCC would not find the one instruction. */
+#ifdef STETHOS_ARM_DSP
+#define STETHOS_SATURATE(x, bits) ((int32_t)__ssat(x, bits))
+#else
+#define STETHOS_SATURATE(x, bits)                                                                  \
+    stethos_clamp(x, -(INT32_C(1) << ((bits) - 1)), (INT32_C(1) << ((bits) - 1)) - 1)
+#endif
+
+/* For a short loop of a fixed count, which GCC would leave rolled at -O2. */
+#if defined(STETHOS_ARM_DSP) && !defined(__clang__)
+#define STETHOS_UNROLLED _Pragma("GCC unroll 16")
+#else
+#define STETHOS_UNROLLED
+#endif
+
 /* Copies several values at a time where the core can. `to` lies before `from`, or else the two do
  * not overlap. */
 static inline void stethos_copy16(int16_t *to, const int16_t *from, size_t count) {

@@ -1,10 +1,10 @@
 #include "stethos/internal/mask_network.h"
 
-#include "arith.h"
+#include "loops.h"
 
 #define MOST_BANDS STETHOS_MASK_NETWORK_MOST_BANDS
 #define MOST_UNITS STETHOS_MASK_NETWORK_MOST_UNITS
-#define REACH STETHOS_MASK_NETWORK_REACH
+#define SPAN_BITS STETHOS_MASK_NETWORK_SPAN_BITS
 #define STEP_BITS STETHOS_MASK_NETWORK_STEP_BITS
 #define HALF_Q15 (STETHOS_ONE_Q15 / 2)
 #define Q8_TO_Q15 (STETHOS_ONE_Q15 / STETHOS_ONE_Q8)
@@ -23,7 +23,7 @@ void stethos_mask_network_init(stethos_mask_network *self, const stethos_mask_de
 }
 
 static inline int32_t logistic_q15(int32_t x_q10) {
-    const uint32_t above = (uint32_t)(stethos_clamp(x_q10, -REACH, REACH - 1) + REACH);
+    const uint32_t above = (uint32_t)(STETHOS_SATURATE(x_q10, SPAN_BITS) + (1 << SPAN_BITS) / 2);
     const uint32_t piece = stethos_mask_network_logistic_q15[above >> STEP_BITS];
     const uint32_t along = above & ((1u << STEP_BITS) - 1);
     return (int32_t)((piece & UINT16_MAX) + (((piece >> 16) * along) >> STEP_BITS));

@@ -20,8 +20,6 @@ typedef struct {
 typedef struct {
     stethos_model models[STETHOS_RHYTHM_SCORES_MODELS];
     int16_t past_q8[2 * STETHOS_RHYTHM_SCORES_LOOKAHEAD][STETHOS_RHYTHM_SCORES_CHANNELS];
-    int32_t inputs_q8[3 * STETHOS_RHYTHM_SCORES_CHANNELS]; /* Three steps, oldest first. */
-    int32_t scores_q10[STETHOS_RHYTHM_SCORES_CHANNELS];
     stethos_state_logits record;
     stethos_rhythm_ring rings[STETHOS_RHYTHM_SCORES_CONTEXTS];
 } stethos_rhythm_scores;
