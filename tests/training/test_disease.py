@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from scipy.signal import butter, sosfilt
 
 from stethos.reference import RATE, synth
 from stethos.reference.states import DIASTOLE, S1, S2, SYSTOLE
 from stethos.training import disease
 from stethos.training.disease import Findings, add_disease, draw_findings, sick_heart
+from stethos.training.disease.rhythm import with_longer_diastoles
 
 
 def thirds(x, states, state):
@@ -65,3 +67,28 @@ def test_a_stenosis_added_to_a_heart_takes_its_s2_and_leaves_its_diastole():
 def test_a_seed_gives_the_same_patient():
     first, second = (sick_heart(np.random.default_rng(5)).signal for _ in range(2))
     assert np.array_equal(first, second)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_longer_diastoles_leave_the_beats_as_they_were_and_make_no_click(seed):
+    heart = synth.heart(8, 110)
+    smooth = sosfilt(butter(8, 300, fs=RATE, output="sos"), heart.signal)
+    x, states = with_longer_diastoles(smooth, heart.states, np.random.default_rng(seed))
+    gained = np.diff(states[:, :2] - heart.states[:, :2])[:, 0]
+    resting = heart.states[:, 2] == DIASTOLE
+    assert not gained[~resting].round(9).any()
+    assert gained[resting].mean() > 0.03
+    assert len(x) - len(smooth) == pytest.approx(RATE * gained.sum())
+    assert thirds(x, states, S1) == pytest.approx(thirds(smooth, heart.states, S1), rel=0.02)
+    before = thirds(np.diff(smooth, 2), heart.states, DIASTOLE)[1]
+    assert thirds(np.diff(x, 2), states, DIASTOLE)[1] == pytest.approx(before, rel=0.2)
+
+
+def test_a_faint_murmur_is_as_faint_over_rumble_as_without():
+    heart, findings = synth.heart(10, 70), Findings(("rumble",), faint_db=6)
+    rumble = 0.3 * np.sin(2 * np.pi * 15 / RATE * np.arange(len(heart.signal)))
+    plain, rumbling = (
+        add_disease(x, heart.states, np.random.default_rng(6), findings).murmur.std()
+        for x in (heart.signal, heart.signal + rumble)
+    )
+    assert 0 < plain == pytest.approx(rumbling, rel=0.2)

@@ -1,7 +1,7 @@
 """What each heart condition sounds like, as ranges from which a patient is drawn."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -48,8 +48,15 @@ LESIONS = {
                      ((0.0, 0.9), (0.0, 0.6)), (32, 100), (0.9, 2.2), (-32, -8)),
     "presystolic": Lesion("late-diastolic", DIASTOLE, (0.5, 0.76), (0.86, 0.99), (1.0, 1.08),
                           ((0.0, 0.4), _FULL), (35, 150), (0.9, 2.2), (-28, -6)),
+    "long_blowing": Lesion("early-diastolic", DIASTOLE, (-0.12, 0.0), (0.03, 0.22), (0.8, 1.1),
+                           ((0.5, 1.0), (0.05, 0.5)), (50, 220), (1.2, 2.6), (-38, -12)),
+    "early_rumble": Lesion("mid-diastolic", DIASTOLE, (0.02, 0.18), (0.24, 0.45), (0.6, 1.08),
+                           ((0.2, 1.0), (0.0, 0.6)), (28, 90), (0.8, 2.0), (-32, -10)),
 }
 # fmt: on
+
+OTHER_SHAPES = {"blowing": "long_blowing", "rumble": "early_rumble"}
+"""Where a lesion starts and ends in diastole depends much on the rate and on its severity."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +115,7 @@ CONDITIONS = {
 class Findings:
     """One patient's keys of `LESIONS` and `EXTRAS`, and the gains of S1 and S2.
 
-    With `faint_db`, the murmurs stand just so far above the background in their band.
+    With `faint_db`, the murmurs stand just so far above the background, in their best octave.
     """
 
     lesions: tuple[str, ...] = ()
@@ -140,3 +147,9 @@ def draw_findings(rng: np.random.Generator, condition: str | None = None) -> Fin
         rng.uniform(*chosen.s1_db),
         rng.uniform(*chosen.s2_db),
     )
+
+
+def reshaped(findings: Findings, rng: np.random.Generator) -> Findings:
+    """Half of the time, `findings` with the `OTHER_SHAPES` of its lesions."""
+    others = tuple(OTHER_SHAPES.get(name, name) for name in findings.lesions)
+    return replace(findings, lesions=others) if rng.random() < 0.5 else findings

@@ -24,7 +24,12 @@ from .sounds import (
 MARGIN_DB = (9.0, 18.0)
 """A murmur's peak stands at least so far above the background in its own band."""
 
-_FADE_S = 0.02
+OCTAVES_HZ = (45, 90, 180, 360)
+"""The lower edges of the octaves in which a faint murmur is compared with the background."""
+
+_FADE_S, _PAUSE_SAMPLES = 0.02, 40
+_RMS_BY_MEDIAN = 1.5
+"""For Gaussian noise: its RMS over the median of its magnitude."""
 
 
 @dataclass(frozen=True)
@@ -159,11 +164,12 @@ def _murmur(
     if rng.random() < 0.08:
         turbulence = 0.35 * turbulence + 0.94 * musical(length, 1.4 * low_hz, rng)
     in_band = scipy.fft.irfft(scipy.fft.rfft(quiet.astype(np.float32), length) * gains, length)
-    floor = 1.5 * float(np.median(np.abs(in_band[::4])))
+    floor = _RMS_BY_MEDIAN * float(np.median(np.abs(in_band[::4])))
     least = floor * gain_of(rng.uniform(*MARGIN_DB))
     level = max(peak * gain_of(rng.uniform(*lesion.level_db)), least)
     if faint_db is not None:
-        level = floor * gain_of(faint_db)
+        pauses = _spans(states, lesion.state)
+        level = _masked_level(gains, quiet, length, pauses) * gain_of(faint_db)
     fractions, heights = _outline(lesion, rng)
     # A recording that is one beat in a loop has the same turbulence in every cycle.
     frozen, spread, murmur = rng.random() < 0.15, rng.uniform(0, 0.2), np.zeros(len(quiet))
@@ -174,6 +180,24 @@ def _murmur(
         burst = level * np.exp(spread * rng.normal()) * envelope * turbulence[at:][: len(envelope)]
         add_at(murmur, burst, start + (end - start) * fractions[0])
     return murmur
+
+
+def _masked_level(gains: Floats, quiet: Floats, length: int, pauses: list[list[float]]) -> float:
+    """The RMS at which noise with that spectrum first reaches the background in some octave.
+
+    One figure for a murmur's whole band would be set by the rumble at its lower edge.
+    """
+    starts, ends = np.reshape(pauses, (-1, 2)).T
+    times = np.linspace(starts, ends, _PAUSE_SAMPLES + 2)[1:-1]
+    at = (RATE * times[(times >= 0) & (times < len(quiet) / RATE)]).astype(int)
+    if not len(at):
+        return 0.0
+    spectrum, levels = scipy.fft.rfft(quiet.astype(np.float32), length), []
+    for low_hz in OCTAVES_HZ:
+        octave = band_gains(length, low_hz, 2 * low_hz, (5, 5))
+        floor = _RMS_BY_MEDIAN * np.median(np.abs(scipy.fft.irfft(spectrum * octave, length)[at]))
+        levels.append(floor * np.linalg.norm(gains) / np.linalg.norm(gains * octave))
+    return float(min(levels))
 
 
 def _outline(lesion: Lesion, rng: np.random.Generator) -> tuple[Floats, Floats]:

@@ -1,14 +1,18 @@
-"""The states of a heart at any rate, in a regular or an irregular rhythm."""
+"""Hearts at any rate, in a regular or an irregular rhythm: made states, and real sounds."""
 
 import numpy as np
 
+from ...reference import RATE
 from ...reference.arrays import Floats
-from ...reference.states import DIASTOLE, S1, S2, SYSTOLE
+from ...reference.states import DIASTOLE, S1, S2, STATE, SYSTOLE
 
 RHYTHMS = {"regular": 0.62, "ectopic": 0.12, "pauses": 0.04, "fibrillation": 0.22}
 """Each rhythm, and how often it is drawn."""
 
 _SHORTEST_DIASTOLE_S = 0.04
+
+_REST = np.array([0.35, 0.75])
+"""The part of a normal diastole that holds neither S2's echo nor the next beat."""
 
 
 def draw_states(duration_s: float, bpm: float, rhythm: str, rng: np.random.Generator) -> Floats:
@@ -51,3 +55,29 @@ def _stretches(beats: int, cycle_s: float, rhythm: str, rng: np.random.Generator
         stretches[odd] -= early
         stretches[odd + 1] += early * rng.uniform(0.3, 1)
     return np.asarray(stretches)
+
+
+def with_longer_diastoles(
+    x: Floats, states: Floats, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """A real heart and its states at a lower rate and the same pitch, in half the cases irregular.
+
+    The middle of each diastole is played backwards and forwards again. It turns only where the
+    waveform has no slope, so no click arises.
+    """
+    turns = 1 + np.flatnonzero(np.diff(np.diff(x) > 0))
+    usual_s, unevenness = rng.uniform(0.05, 0.45), rng.choice([0.1, 0.8])
+    repeats = np.zeros(len(x), np.int64)
+    pieces, played = [], 0
+    for start, end in RATE * states[states[:, STATE] == DIASTOLE, :STATE]:
+        rest = turns[slice(*np.searchsorted(turns, start + (end - start) * _REST))]
+        if len(rest) < 2 or rest[0] < played:
+            continue
+        wanted = usual_s * RATE * (1 + unevenness * rng.uniform(-1, 1))
+        loops, last = int(wanted / 2 / (rest[-1] - rest[0])) + 1, rest[-1]
+        first = rest[np.abs(last - rest[:-1] - wanted / 2 / loops).argmin()]
+        pieces += [x[played:last], *[x[last:first:-1], x[first:last]] * loops]
+        played, repeats[last] = last, 2 * loops * (last - first)
+    moved, times, delays = states.copy(), np.arange(len(x)), repeats.cumsum() / RATE
+    moved[:, :STATE] += np.interp(RATE * states[:, :STATE], times, delays)
+    return np.concatenate([*pieces, x[played:]]), moved
