@@ -30,6 +30,9 @@ _EDGES: dict[str, list[tuple[str, tuple[float, float], tuple[int, ...]]]] = {
 }
 """The Butterworth filters of each: kind, range of the corner in Hz, and orders."""
 
+LEVELLING_S = (0.06, 0.6)
+"""The range of an automatic gain's time constant."""
+
 _PASS = np.array([[1.0, 0, 0, 1, 0, 0]])
 
 
@@ -115,7 +118,7 @@ def draw_microphone(rng: np.random.Generator, response: str | None = None) -> Mi
     return Microphone(
         draw_response(rng, response),
         hiss_snr_db=sometimes(0.15, rng.uniform(15, 50)),
-        levelling_s=sometimes(0.17, log_uniform((0.06, 0.6), rng)),
+        levelling_s=sometimes(0.17, log_uniform(LEVELLING_S, rng)),
         clipped_fraction=sometimes(0.08, log_uniform((0.003, 0.06), rng)),
         mains_hz=sometimes(0.1, float(rng.choice([50, 60]))),
         lost_fraction=sometimes(0.1, rng.uniform(0.03, 0.27)),

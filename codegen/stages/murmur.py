@@ -79,7 +79,9 @@ CYCLE_MAP = Stage(
     source="cycle_map",
     inputs={"lost": LOST, "bands": BANDS, "intervals": RHYTHM_SEGMENT},
     c=Streaming("stethos_cycle_map", flushes=True),
-    record=Record(np.int16, fixed_cycle_map.WIDE + cycle_map.HEAD + cycle_map.CELLS, "stethos_map"),
+    record=Record(
+        np.int16, fixed_cycle_map.WIDE + cycle_map.HEAD + cycle_map.VALUES, "stethos_map"
+    ),
     reference=cycle_map.cycle_maps,
     fixed=fixed_cycle_map.cycle_maps,
     to_float=fixed_cycle_map.to_float,

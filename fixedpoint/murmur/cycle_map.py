@@ -1,11 +1,11 @@
-"""The map of the typical cycle in Q8, from cycles of one byte for each cell."""
+"""The map of the typical cycle in Q8, from cycles of six bits for each cell."""
 
 import numpy as np
 
 from ...reference.arrays import Floats, Ints
 from ...reference.murmur import cycle_map
 from ...reference.murmur.cycles import BANDS, LENGTH_UNIT
-from ...reference.murmur.typical_cycle import AGEING, REACH
+from ...reference.murmur.typical_cycle import AGEING
 from .. import bands
 from ..arith import Constants
 from . import cycles
@@ -17,10 +17,17 @@ WIDE = 2
 AGEING_SAMPLES = round(1 / (AGEING * (BANDS << cycles.BITS)))
 """A cycle that is so much later gains one in rank."""
 
+HELD_BITS, HELD_STEP_Q2 = 6, 3
+"""A held cell has steps of 2.3 dB, or of 30 ms. A level changes by more from beat to beat."""
+
+REACH_Q8 = (cycle_map.REACH << BITS) - 1
+"""One less than a power of two, to which an Arm core saturates in one instruction."""
+
 
 def _typical(cells_q2: Ints) -> Ints:
-    cells_q8 = cells_q2 << (BITS - cycles.BITS)
-    return np.asarray(cycle_map.lower_mean(cells_q8, REACH << BITS, np.floor_divide))
+    held = np.minimum((cells_q2 + HELD_STEP_Q2 // 2) // HELD_STEP_Q2, 2**HELD_BITS - 1)
+    cells_q8 = (held * HELD_STEP_Q2) << (BITS - cycles.BITS)
+    return np.asarray(cycle_map.typical(cells_q8, REACH_Q8, np.floor_divide))
 
 
 def cycle_maps(lost: Ints, bands_q8: Ints, intervals: Ints) -> Ints:
@@ -58,11 +65,17 @@ def c_constants() -> Constants:
         "map_parts": cycle_map.PARTS,
         "map_levels": cycle_map.LEVELS,
         "map_cells": cycle_map.CELLS,
+        "map_values": cycle_map.VALUES,
+        "map_passes": cycle_map.PASSES,
+        "map_reach_q8": REACH_Q8,
         "map_early_parts": cycle_map.EARLY,
         "map_middle_parts": cycle_map.MIDDLE,
         "map_late_parts": cycle_map.LATE,
         "map_longest_part": cycle_map.LONGEST_PART,
         "map_kept": cycle_map.KEPT,
+        "map_held_bits": HELD_BITS,
+        "map_held_step_q2": HELD_STEP_Q2,
+        "map_held_words": cycle_map.KEPT // (32 // HELD_BITS),
         "map_ageing_samples": AGEING_SAMPLES,
         "map_first_parts": np.cumsum([0, *cycle_map.STATE_PARTS]).astype(np.uint8),
         "map_part_states": cycle_map.PART_STATES.astype(np.uint8),

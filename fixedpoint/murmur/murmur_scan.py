@@ -4,14 +4,14 @@ import numpy as np
 
 from ...reference.arrays import Ints
 from ...reference.murmur import murmur_scan as scan
-from ...reference.murmur.cycle_map import HEAD, LEVELS, PART_STATES, PARTS
+from ...reference.murmur.cycle_map import HEAD, LEVELS, PARTS, phase_means
 from ...reference.murmur.cycles import BANDS
 from ...reference.murmur.murmur import SCORE
 from ..arith import Constants
 from ..logexp import exp2_negative_q16
 from ..models.model import SCORE_BITS, Model
 from .cycle_map import joined
-from .murmur import PRIOR_Q10, THRESHOLD_Q10, probability
+from .murmur import PRIOR_Q10, probability
 from .typical_cycle import BITS
 
 _DEPTH_SHIFT = 16 - BITS - 2
@@ -26,7 +26,7 @@ def describe(cells_q8: Ints) -> tuple[Ints, Ints]:
     for _ in range(1 + scan.FLOOR_PASSES):
         floors = np.minimum(levels, floors).sum(axis=1, keepdims=True) // PARTS
     depths = floors - loudest + (scan.USUAL_DEPTH << BITS)
-    return levels - floors, np.hstack([depths[:, 0], cells_q8[:, LEVELS:]])
+    return levels - floors, scan.context_of(depths[:, 0], cells_q8)
 
 
 def cycle_inputs(levels_q8: Ints, context_q8: Ints, window: Model) -> Ints:
@@ -41,8 +41,7 @@ def cycle_inputs(levels_q8: Ints, context_q8: Ints, window: Model) -> Ints:
 def shape_inputs(levels_q8: Ints, context_q8: Ints) -> Ints:
     depths = (scan.below_phase_peak(levels_q8) + (2 * scan.SHAPE_EXCESS << BITS)).clip(min=0)
     amplitudes = (scan.SHAPE_SIZE * exp2_negative_q16(depths << _DEPTH_SHIFT)) >> (16 - BITS)
-    phases = [levels_q8[:, phase == PART_STATES] for phase in scan.PHASES]
-    heights = [parts.sum(axis=1) // parts.shape[1] for parts in phases]
+    heights = phase_means(levels_q8.reshape(-1, LEVELS), np.floor_divide)
     return np.hstack([amplitudes, *heights, context_q8])
 
 
@@ -52,7 +51,7 @@ def murmurs(map_records: Ints, window: Model, cycle: Model, shape: Model, grade:
     levels, context = describe(maps[:, HEAD:])
     odds = cycle.scores(cycle_inputs(levels, context, window))
     shapes, scorers = shape_inputs(levels, context), (shape.scores, grade.scores)
-    records, rest = scan.decide(maps, odds, shapes, scorers, (PRIOR_Q10, THRESHOLD_Q10))
+    records, rest = scan.decide(maps, odds, shapes, scorers, PRIOR_Q10)
     return np.column_stack([records, probability(records[:, SCORE]), rest])
 
 
@@ -61,6 +60,7 @@ def c_constants() -> Constants:
         "scan_range_q8": scan.RANGE << BITS,
         "scan_usual_depth_q8": scan.USUAL_DEPTH << BITS,
         "scan_floor_passes": scan.FLOOR_PASSES,
+        "scan_scatter_gain": scan.SCATTER_GAIN,
         "scan_width": scan.WIDTH,
         "scan_stride": scan.STRIDE,
         "scan_state_mark_q8": scan.STATE_MARK << BITS,
@@ -70,7 +70,6 @@ def c_constants() -> Constants:
         "scan_shape_size": scan.SHAPE_SIZE,
         "scan_shape_excess_q8": scan.SHAPE_EXCESS << BITS,
         "scan_window_inputs": scan.WINDOW_INPUTS,
-        "scan_cycle_inputs": scan.CYCLE_INPUTS,
         "scan_shape_inputs": scan.SHAPE_INPUTS,
         "scan_murmur_odds": scan.MURMUR_ODDS,
         "scan_poor_odds": scan.POOR_ODDS,

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..arrays import Flags, Floats, Ints
 from ..states import DIASTOLE, STATE, SYSTOLE, UNKNOWN
 from .cycles import BANDS, HOP, LENGTH_UNIT, STATES, STFT_LAG, find_cycles
-from .typical_cycle import AGEING, LEAST_RANGE, PASSES, REACH, best_cycles, report_times
+from .typical_cycle import AGEING, LEAST_RANGE, SCATTERS, best_cycles, report_times
 
 STEP, HISTORY = 2 * HOP, 168
 """Levels are averaged over steps of 20 ms. This many are kept until the segmenter names them."""
@@ -37,13 +37,22 @@ CELLS = LEVELS + len(STATES)
 A cell that was lost is 0, which no level can be.
 """
 
-KEPT = 12
+PHASES = (SYSTOLE, DIASTOLE)
+
+VALUES = CELLS + SCATTERS
+"""A map has the typical cells, then each phase's scatter by band: how far the plain mean lies above
+them. A murmur is in every cycle, and has little. Breath comes and goes, and has much."""
+
+KEPT = 15
 """The most cycles that are held."""
+
+PASSES, REACH = 2, 4
+"""A cell's mean is taken again so often, and in each pass a cycle can pull it down only so far."""
 
 END, FOUND, CLEAN, HEARD = range(4)
 HEAD = 4
 """A record starts with the time that it reaches, the cycles found, the clean ones held, and the
-fewest of those that any part was heard in. Then come the typical cells."""
+fewest of those that any part was heard in. Then comes the map."""
 
 Divide = Callable[[Any, Any], Any]
 
@@ -107,14 +116,24 @@ def contrasts(cells: NDArray[Any], divide: Divide) -> tuple[Any, Any]:
     return heard * (sound - mean), heard * (sound - quietest)
 
 
-def lower_mean(cells: NDArray[Any], reach: float, divide: Divide) -> Any:
-    """The mean of each cell where it was heard, taken again with what lies above it cut off."""
+def typical(cells: NDArray[Any], reach: float, divide: Divide) -> Any:
+    """The map of some cycles' `cells`.
+
+    Each cell is its mean where it was heard, taken again with what lies above it cut off.
+    """
     heard = cells > 0
     count = np.maximum(heard.sum(axis=0), 1)
-    estimate = divide(cells.sum(axis=0), count)
+    estimate = mean = divide(cells.sum(axis=0), count)
     for _ in range(PASSES):
         estimate = divide((heard * cells.clip(estimate - reach, estimate)).sum(axis=0), count)
-    return estimate
+    return np.concatenate([estimate, *phase_means((mean - estimate)[:LEVELS], divide)])
+
+
+def phase_means(levels: NDArray[Any], divide: Divide) -> list[Any]:
+    """For each phase: the mean over its parts, by band. The last axis holds a map's level cells."""
+    by_part = levels.reshape(*levels.shape[:-1], PARTS, BANDS)
+    phases = [by_part[..., phase == PART_STATES, :] for phase in PHASES]
+    return [divide(parts.sum(axis=-2), parts.shape[-2]) for parts in phases]
 
 
 def reports(
@@ -144,4 +163,4 @@ def cycle_maps(lost: Floats, bands: Floats, intervals: Floats) -> Floats:
     cells, ends = np.hstack([means, np.diff(cycles) / LENGTH_UNIT]), cycles[:, -1]
     above_mean, above_quietest = contrasts(cells, np.divide)
     ranks, clean = above_mean / BANDS + AGEING * ends, above_quietest / BANDS >= LEAST_RANGE
-    return reports(whole, ends, cells, ranks, clean, lambda x: lower_mean(x, REACH, np.divide))
+    return reports(whole, ends, cells, ranks, clean, lambda x: typical(x, REACH, np.divide))

@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats
 from ..models.model import Model
-from ..states import DIASTOLE, S1, SYSTOLE
+from ..states import S1
 from . import murmur
-from .cycle_map import CLEAN, HEAD, HEARD, LEVELS, PART_STATES, PARTS
+from .cycle_map import CELLS, CLEAN, HEAD, HEARD, LEVELS, PART_STATES, PARTS, PHASES, phase_means
 from .cycles import BANDS, STATES
+from .typical_cycle import SCATTERS
 
 RANGE = 22
 """Levels more than this (66 dB) below the loudest are raised, so that silence has a level too."""
@@ -26,6 +27,9 @@ USUAL_DEPTH = 10
 """How far a band's floor usually lies below the loudest level."""
 
 FLOOR_PASSES = 2
+
+SCATTER_GAIN = 4
+"""Gives a scatter the size of the other inputs, which suits weights of 8 bits."""
 
 WIDTH, STRIDE = 6, 2
 WINDOWS = (np.arange(0, PARTS, STRIDE)[:, None] + np.arange(WIDTH) - (WIDTH - STRIDE) // 2) % PARTS
@@ -43,15 +47,15 @@ GROUPS = np.array([2, 2, 2, 2, 2, 3, 2])
 
 POOLING = np.repeat(np.eye(len(GROUPS), dtype=np.int64), GROUPS, axis=1)
 
-PHASES = (SYSTOLE, DIASTOLE)
 PHASE_OF_PART = np.roll(np.repeat([0, 1], [12, PARTS - 12]), 2)
 """The nearer of `PHASES`: each has half of S1 and half of S2."""
 
 SHAPE_BANDS, SHAPE_SIZE, SHAPE_EXCESS = BANDS // 2, 8, 1
 """An amplitude is `SHAPE_SIZE` at `SHAPE_EXCESS` (3 dB) or more above its phase's loudest part."""
 
-CONTEXT = BANDS + len(STATES)
-WINDOW_INPUTS = WIDTH * BANDS + BANDS + len(STATES) + 1
+BACKGROUND = BANDS + SCATTERS
+CONTEXT = BACKGROUND + len(STATES)
+WINDOW_INPUTS = WIDTH * BANDS + BACKGROUND + len(STATES) + 1
 CYCLE_INPUTS = len(GROUPS) * CHANNELS + CONTEXT
 SHAPE_INPUTS = PARTS * SHAPE_BANDS + len(PHASES) * BANDS + CONTEXT
 GRADE_INPUTS = 2 * BANDS
@@ -67,7 +71,7 @@ Scorer = Callable[[Any], Any]
 
 
 def describe(cells: Floats) -> tuple[Floats, Floats]:
-    """Levels above their band's floor, by part; and the context: the floors, then the lengths.
+    """Levels above their band's floor, by part; and the context: floors, scatters and lengths.
 
     The floor is a mean from below over the whole cycle, so a murmur may fill either phase. Nothing
     depends on the gain, and only the context on the microphone's response.
@@ -78,18 +82,22 @@ def describe(cells: Floats) -> tuple[Floats, Floats]:
     floors = levels.mean(axis=1, keepdims=True)
     for _ in range(FLOOR_PASSES):
         floors = np.minimum(levels, floors).mean(axis=1, keepdims=True)
-    return levels - floors, np.hstack([(floors - loudest + USUAL_DEPTH)[:, 0], cells[:, LEVELS:]])
+    return levels - floors, context_of((floors - loudest + USUAL_DEPTH)[:, 0], cells)
+
+
+def context_of(floors: NDArray[Any], cells: NDArray[Any]) -> Any:
+    return np.hstack([floors, SCATTER_GAIN * cells[:, CELLS:], cells[:, LEVELS:CELLS]])
 
 
 def window_inputs(levels: NDArray[Any], context: NDArray[Any], mark: int = STATE_MARK) -> Any:
-    """By record and window: its levels, the floors, a mark for its state, and that one's length."""
+    """By record and window: its levels, the background, a mark for its state, and its length."""
     size = (len(levels), len(WINDOWS))
     marks = mark * np.eye(len(STATES), dtype=levels.dtype)[WINDOW_STATES]
     columns = [
         levels[:, WINDOWS].reshape(*size, WIDTH * BANDS),
-        np.broadcast_to(context[:, None, :BANDS], (*size, BANDS)),
+        np.broadcast_to(context[:, None, :BACKGROUND], (*size, BACKGROUND)),
         np.broadcast_to(marks, (*size, len(STATES))),
-        context[:, BANDS + WINDOW_STATES, None],
+        context[:, BACKGROUND + WINDOW_STATES, None],
     ]
     return np.concatenate(columns, axis=2)
 
@@ -114,7 +122,7 @@ def shape_inputs(levels: Floats, context: Floats) -> Floats:
     A level in decibels would make a diamond look nearly flat.
     """
     depths = (below_phase_peak(levels) / 2 + SHAPE_EXCESS).clip(min=0)
-    heights = [levels[:, phase == PART_STATES].mean(axis=1) for phase in PHASES]
+    heights = phase_means(levels.reshape(-1, LEVELS), np.divide)
     return np.hstack([SHAPE_SIZE * np.exp2(-depths / 2), *heights, context])
 
 
@@ -129,12 +137,13 @@ def decide(
     odds: NDArray[Any],
     shapes: NDArray[Any],
     scorers: tuple[Scorer, Scorer],
-    limits: tuple[float, float],
+    prior: float,
 ) -> tuple[Any, Any]:
     """The columns up to the score, and those after the probability.
 
-    `scorers` give the classes' scores and the log odds of `loud`. `limits` are the prior and the
-    threshold. A poor sound is `unknown`, unless a murmur in it is surer than its being poor.
+    `scorers` give the classes' scores and the log odds of `loud`. A murmur is present if it is
+    likelier than the `prior`, so a missed one and a false alarm weigh the same. A poor sound is
+    `unknown`, unless a murmur in it is surer than its being poor.
     """
     shape, grade = scorers
     scores = odds[:, MURMUR_ODDS]
@@ -145,7 +154,7 @@ def decide(
     }
     reasons = np.select(list(doubts.values()), list(doubts))
     timings = np.hstack([shape(shapes), odds[:, SYSTOLIC_ODDS:]])
-    records = murmur.decide(maps, reasons == 0, scores, timings, *limits)
+    records = murmur.decide(maps, reasons == 0, scores, timings, prior, prior)
     loudness = grade(grade_inputs(shapes, records[:, murmur.SYSTOLIC_CLASS]))[:, 0]
     grades = np.where(loudness > 0, murmur.LOUD, murmur.SOFT)
     present = records[:, murmur.VERDICT] == murmur.PRESENT
@@ -157,5 +166,5 @@ def murmurs(maps: Floats, window: Model, cycle: Model, shape: Model, grade: Mode
     levels, context = describe(maps[:, HEAD:])
     odds = cycle.scores(cycle_inputs(levels, context, window))
     shapes, scorers = shape_inputs(levels, context), (shape.scores, grade.scores)
-    records, rest = decide(maps, odds, shapes, scorers, (murmur.PRIOR, murmur.THRESHOLD))
+    records, rest = decide(maps, odds, shapes, scorers, murmur.PRIOR)
     return np.column_stack([records, murmur.probability(records[:, murmur.SCORE]), rest])

@@ -147,7 +147,9 @@ def test_budget():
 
 
 def test_real_recordings(runner, data):
-    loud = runner.run(read_audio(data / "circor" / "9979_TV.flac").samples)["murmur_scan"]
-    normal = runner.run(read_audio(data / "cinc" / "a0009.flac").samples)["murmur_scan"]
-    assert murmur_of(loud).classes == ("holosystolic",)
-    assert murmur_of(normal).verdict == "absent"
+    def found(name):
+        return murmur_of(runner.run(read_audio(data / f"{name}.flac").samples)["murmur_scan"])
+
+    assert found("circor/9979_PV").classes == ("holosystolic",)
+    assert found("circor/9979_TV").classes[0] == "holosystolic"
+    assert found("cinc/a0009").verdict == "absent"

@@ -68,3 +68,14 @@ def test_grades_are_balanced_over_soft_and_loud():
         for found in [Murmur("present", 0.9, HOLO, grade=grade)]
     ]
     assert figures(trials)["default"]["patients"]["grade_when_detected"] == 0.75
+
+
+def test_diastolic_classes_are_counted_with_and_without_such_a_label():
+    both = (*HOLO, "early-diastolic")
+    rows = [(both, both), (both, HOLO), (HOLO, both), (HOLO, HOLO), (HOLO, EARLY), (EARLY, EARLY)]
+    trials = [
+        Trial("default", Truth("patients", str(n), True, label), Murmur("present", 0.9, found), 1)
+        for n, (label, found) in enumerate(rows)
+    ]
+    scores = figures(trials)["default"]["patients"]
+    assert scores["diastolic_class"] == {"labelled": 0.5, "systolic_only": 0.25}

@@ -27,6 +27,9 @@ SOURCE_WEIGHTS = {
 PATIENT_TIMING_WEIGHT, RARE_CLASS_LIMIT = 1.5, 5
 """In timing, a patient counts for more than a made murmur, and more still in a rare class."""
 
+MANIKIN_TIMING_WEIGHT = 5.0
+"""A manikin's murmurs are few, and are the only recorded ones of the late classes."""
+
 MADE_GRADE_WEIGHT = 0.2
 """In grading, made murmurs together count for this much beside the patients' 1."""
 
@@ -46,8 +49,10 @@ def timing_weights(truths: Sequence[Truth]) -> Floats:
     counts = Counter(t.classes[0] for t in truths if t.source == "patients" and t.classes)
 
     def weight(truth: Truth) -> float:
-        if truth.source != "patients" or not truth.classes:
-            return float(bool(truth.classes))
+        if not truth.classes:
+            return 0.0
+        if truth.source != "patients":
+            return MANIKIN_TIMING_WEIGHT if truth.source == "manikin" else 1.0
         rarity = counts.total() / 3 / counts[truth.classes[0]]
         return PATIENT_TIMING_WEIGHT * min(rarity, RARE_CLASS_LIMIT)
 

@@ -11,9 +11,9 @@ from ...codegen.packing import packed
 from ...fixedpoint.murmur.typical_cycle import BITS
 from ...reference.arrays import Floats
 from ...reference.murmur import murmur_scan as scan
-from ...reference.murmur.cycle_map import LEVELS, PARTS
+from ...reference.murmur.cycle_map import CELLS, LEVELS, PARTS
 from ...reference.murmur.cycles import BANDS
-from ...reference.murmur.murmur import CLASSES, SYSTOLIC
+from ...reference.murmur.murmur import CLASSES, PRIOR, SYSTOLIC
 from ..dataset import Recording
 from ..trainer import Layers, descend, forward, load_jax, new_layers, store_layers, with_scaling
 from .examples import Truth
@@ -28,17 +28,17 @@ from .learning import (
 )
 
 WINDOW_UNITS, CYCLE_UNITS, SHAPE_UNITS, GRADE_UNITS = 48, 32, 24, 6
-BATCH, STEPS_PER_MAP, STEP_COUNTS = 128, 0.25, (400, 12_000)
-RATE, WEIGHT_DECAY, SHAPE_DECAY = 8e-3, 0.3, 1.5
+BATCH, STEPS_PER_MAP, STEP_COUNTS = 128, 0.25, (400, 20_000)
+RATE, WEIGHT_DECAY, SHAPE_DECAY = 8e-3, 0.3, 0.8
 
 LEVEL_SIZE, CONTEXT_SIZE = 3.0, 6.0
 """The usual sizes of the inputs, which the networks divide by."""
 
-JITTER, TILT, STRETCH = 0.25, 0.5, 0.08
+JITTER, TILT, STRETCH = 0.1, 0.5, 0.08
 """In each batch a map gets noise in each cell, a step from band to band, and other lengths."""
 
 HISS_RANGE = (-6.0, 1.0)
-"""And a steady noise, at so many log2 units above its floor."""
+"""Half of them get a steady noise, at so many log2 units above its floor."""
 
 POOR_WEIGHT, PHASE_WEIGHT = 0.3, 0.4
 SMOOTHING, LIKELY = 0.005, 0.75
@@ -48,6 +48,9 @@ AS_RECORDED_WEIGHT = 4
 
 POOR_OFFSET = 0.6
 """A needless `unknown` does less harm than a false `absent`, so a chance of 0.35 is enough."""
+
+DIASTOLIC_OFFSET = -PRIOR
+"""A diastolic murmur is seldom innocent, so it is named at the chance that makes one present."""
 
 
 @dataclass(frozen=True)
@@ -66,12 +69,13 @@ def _varied(cells: Floats, rng: np.random.Generator, hiss: bool) -> tuple[Floats
     by_band, by_map = (len(cells), 1, BANDS), (len(cells), 1, 1)
     if hiss:
         floors = np.sort(levels, axis=1)[:, [PARTS // 7]] + rng.uniform(*HISS_RANGE, by_map)
-        noise = (floors + rng.standard_normal(by_band)).astype("f4")
-        levels = np.log2(np.exp2(levels) + np.exp2(noise))
+        noise = np.exp2(floors + rng.standard_normal(by_band)) * (rng.random(by_map) < 0.5)
+        levels = np.log2(np.exp2(levels) + noise.astype("f4"))
     levels = levels + TILT * rng.standard_normal(by_band, "f4").cumsum(axis=2)
     levels += JITTER * rng.standard_normal(levels.shape, "f4")
-    lengths = cells[:, LEVELS:] * np.exp(STRETCH * rng.standard_normal((len(cells), 1), "f4"))
-    return scan.describe(np.hstack([levels.reshape(-1, LEVELS), lengths]))
+    stretches = np.exp(STRETCH * rng.standard_normal((len(cells), 1), "f4"))
+    lengths, scatters = stretches * cells[:, LEVELS:CELLS], cells[:, CELLS:]
+    return scan.describe(np.hstack([levels.reshape(-1, LEVELS), lengths, scatters]))
 
 
 def _batches(
@@ -156,7 +160,7 @@ def _fit_shape(seen: Sequence[Seen], rng: np.random.Generator) -> Layers:
         for levels, context, wanted in _batches(seen, weights, labels, rng, hiss=False)
     )
     start = new_layers([scan.SHAPE_INPUTS, SHAPE_UNITS, len(CLASSES)], rng)
-    steps = _steps(seen) // 2
+    steps = _steps(seen) // 4
     fitted = descend(
         start, loss, batches, steps, rate=RATE, weight_decay=SHAPE_DECAY, label="murmur_shape"
     )
@@ -193,6 +197,7 @@ def fit_networks(seen: Sequence[Seen], seed: int, used: Sequence[Recording]) -> 
     biases = biases.copy()
     biases[scan.MURMUR_ODDS] += offset_for(scores[real], [sample[n].truth for n in real])
     biases[scan.POOR_ODDS] += POOR_OFFSET
+    biases[scan.DIASTOLIC_ODDS] += DIASTOLIC_OFFSET
     cycle = stored([*hidden, (last, biases)], pooled)
     return [
         window,

@@ -87,6 +87,12 @@ def _detection(trials: Sequence[Trial]) -> dict[str, Any]:
         **_timing("timing", trials),
         **_timing("timing_when_detected", [t for t in trials if t.found.verdict == "present"]),
         **_grade([t for t in trials if t.found.grade and t.truth.loud is not None]),
+        "diastolic_class": {
+            "labelled": fraction([_called_diastolic(t) for t in trials if t.truth.phases[1]]),
+            "systolic_only": fraction(
+                [_called_diastolic(t) for t in trials if t.truth.phases == [True, False]]
+            ),
+        },
     }
 
 
@@ -115,7 +121,7 @@ def _valves(trials: Sequence[Trial]) -> dict[str, Any]:
         np.array([t.score for t in highest]),
     )
     diastolic = [
-        any(name in DIASTOLIC for trial in own for name in trial.found.classes)
+        any(map(_called_diastolic, own))
         for own in sites.values()
         if {"ar", "ms"} & set(own[0].truth.valves)
     ]
@@ -138,6 +144,10 @@ def _textbook(trials: Sequence[Trial]) -> dict[str, Any]:
 
 def _called_present(trial: Trial) -> bool:
     return trial.found.verdict == "present"
+
+
+def _called_diastolic(trial: Trial) -> bool:
+    return any(name in DIASTOLIC for name in trial.found.classes)
 
 
 def _normal(trials: Sequence[Trial]) -> Any:

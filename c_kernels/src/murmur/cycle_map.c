@@ -1,6 +1,6 @@
 #include "stethos/internal/murmur/cycle_map.h"
 
-#include "../arith.h"
+#include "../loops.h"
 
 enum {
     BANDS = STETHOS_CYCLES_BANDS,
@@ -8,12 +8,19 @@ enum {
     HISTORY = STETHOS_MAP_HISTORY,
     KEPT = STETHOS_MAP_KEPT,
     CELLS = STETHOS_MAP_CELLS,
+    REACH_Q8 = STETHOS_MAP_REACH_Q8,
     EARLY = STETHOS_MAP_EARLY_PARTS,
     MIDDLE = STETHOS_MAP_MIDDLE_PARTS,
     LATE = STETHOS_MAP_LATE_PARTS,
     LENGTH_STEP = STETHOS_CYCLES_LENGTH_UNIT >> STETHOS_CYCLES_BITS,
-    WIDEN = STETHOS_TYPICAL_BITS - STETHOS_CYCLES_BITS
+    HELD_BITS = STETHOS_MAP_HELD_BITS,
+    HELD_MASK = (1 << HELD_BITS) - 1,
+    HELD_STEP_Q2 = STETHOS_MAP_HELD_STEP_Q2,
+    HELD_STEP_Q8 = HELD_STEP_Q2 << (STETHOS_TYPICAL_BITS - STETHOS_CYCLES_BITS),
+    SLOTS_IN_WORD = 32 / HELD_BITS
 };
+
+typedef char slots_fill_the_words[KEPT == SLOTS_IN_WORD * STETHOS_MAP_HELD_WORDS ? 1 : -1];
 
 void stethos_cycle_map_init(stethos_cycle_map *self) {
     stethos_zero(self, sizeof *self);
@@ -42,6 +49,7 @@ STETHOS_HOT static STETHOS_NOINLINE void store(stethos_cycle_map *self, const in
     /* A frame is centred on the hop before its last. */
     if (!self->lost[(frame - 1) & 1]) {
         self->step_frames++;
+        STETHOS_UNROLLED
         for (size_t band = 0; band < BANDS; band++, pair_q8 += 2) {
             /* Four levels of below 46 in Q8. */
             self->step_sums_q8[band] =
@@ -81,6 +89,7 @@ static STETHOS_NOINLINE void average(const stethos_cycle_map *self, int32_t star
                                      uint8_t *means_q2) {
     int32_t width = 0;
     int32_t sums[BANDS]; /* Bytes, over no more samples than the history has. */
+    STETHOS_UNROLLED
     for (size_t band = 0; band < BANDS; band++) {
         sums[band] = 0;
     }
@@ -89,12 +98,14 @@ static STETHOS_NOINLINE void average(const stethos_cycle_map *self, int32_t star
         const uint8_t *levels_q2 = self->history_q2[step % HISTORY];
         const int32_t overlap = stethos_min(end, (step + 1) * STEP) - start;
         const int32_t weight = levels_q2[0] ? overlap : 0;
+        STETHOS_UNROLLED
         for (size_t band = 0; band < BANDS; band++) {
             sums[band] += weight * levels_q2[band];
         }
         width += weight;
         start += overlap;
     }
+    STETHOS_UNROLLED
     for (size_t band = 0; band < BANDS; band++) {
         means_q2[band] = (uint8_t)((sums[band] + width / 2) / stethos_max(width, 1));
     }
@@ -143,20 +154,24 @@ static STETHOS_NOINLINE int cut(stethos_cycle_map *self, const stethos_interval 
 
 /* Holds the new cycle. Without room the lowest rank goes, and of equal ranks the oldest. */
 static void hold(stethos_cycle_map *self, int32_t rank) {
-    int32_t slot = self->map.clean;
+    int32_t slot = self->clean;
     if (slot == KEPT) {
         slot = stethos_cycles_weakest(self->ranks, self->ends, KEPT);
         if (rank < self->ranks[slot]) {
             return;
         }
     } else {
-        self->map.clean++;
+        self->clean++;
     }
     self->ranks[slot] = rank;
     self->ends[slot] = self->end;
+    const int32_t shift = slot % SLOTS_IN_WORD * HELD_BITS;
+    const uint32_t others = ~((uint32_t)HELD_MASK << shift);
     STETHOS_ROLLED
     for (size_t cell = 0; cell < CELLS; cell++) {
-        self->held_q2[cell][slot] = self->cells_q2[cell];
+        uint32_t *word = &self->held[cell][slot / SLOTS_IN_WORD];
+        const uint32_t steps = (self->cells_q2[cell] + HELD_STEP_Q2 / 2u) / HELD_STEP_Q2;
+        *word = (*word & others) | (steps < HELD_MASK ? steps : HELD_MASK) << shift;
     }
 }
 
@@ -168,7 +183,7 @@ static STETHOS_NOINLINE void judge(stethos_cycle_map *self) {
     for (size_t part = 0; part < STETHOS_MAP_PARTS; part++) {
         const int32_t state = stethos_map_part_states[part];
         int32_t loudness = 0;
-        STETHOS_ROLLED
+        STETHOS_UNROLLED
         for (size_t band = 0; band < BANDS; band++) {
             loudness += *level_q2++;
         }
@@ -186,30 +201,55 @@ static STETHOS_NOINLINE void judge(stethos_cycle_map *self) {
     }
 }
 
-/* Sets a cell to its mean where it was heard, taken again with what lies above it cut off. Returns
- * the number of cycles that it was heard in. */
-static STETHOS_NOINLINE int32_t estimate(stethos_cycle_map *self, size_t cell) {
-    int16_t values_q8[KEPT]; /* Bytes, shifted by 6. */
-    int32_t count = 0, sum = 0;
-    STETHOS_ROLLED
-    for (int32_t slot = 0; slot < self->map.clean; slot++) {
-        const int32_t value_q8 = self->held_q2[cell][slot] << WIDEN;
-        values_q8[count] = (int16_t)value_q8;
-        count += value_q8 != 0;
-        sum += value_q8;
-    }
-    int32_t estimate_q8 = count ? sum / count : 0;
-    STETHOS_ROLLED
-    for (int pass = 0; count && pass < STETHOS_TYPICAL_PASSES; pass++) {
-        sum = count * estimate_q8;
-        STETHOS_ROLLED
-        for (int32_t i = 0; i < count; i++) {
-            sum -= stethos_clamp(estimate_q8 - values_q8[i], 0, STETHOS_TYPICAL_REACH_Q8);
+/* A cell's mean where it was heard, and that mean taken again with what lies above it cut off. */
+typedef struct {
+    int32_t heard, mean_q8, typical_q8;
+} cell_estimate;
+
+static STETHOS_NOINLINE void estimate(const stethos_cycle_map *self, size_t cell,
+                                      cell_estimate *result) {
+    int16_t values_q8[KEPT]; /* Below 2^14. */
+    int16_t *value_q8 = values_q8;
+    int32_t lost = 0, sum_q8 = 0;
+    for (size_t word = 0; word < STETHOS_MAP_HELD_WORDS; word++) {
+        uint32_t packed = self->held[cell][word];
+        STETHOS_UNROLLED
+        for (size_t slot = 0; slot < SLOTS_IN_WORD; slot++, packed >>= HELD_BITS) {
+            *value_q8 = (int16_t)((packed & HELD_MASK) * HELD_STEP_Q8);
+            lost += *value_q8 == 0;
+            sum_q8 += *value_q8++;
         }
-        estimate_q8 = sum / count;
     }
-    self->map.cells_q8[cell] = stethos_narrow16(estimate_q8);
-    return count;
+    const int32_t count = stethos_max(KEPT - lost, 1);
+    int32_t typical_q8 = sum_q8 / count;
+    result->heard = KEPT - lost;
+    result->mean_q8 = typical_q8;
+    STETHOS_ROLLED
+    for (int pass = 0; pass < STETHOS_MAP_PASSES; pass++) {
+        /* The loop takes each 0 for a low value, so that is given back beforehand. */
+        sum_q8 = count * typical_q8 + lost * stethos_min(typical_q8, REACH_Q8);
+        STETHOS_UNROLLED
+        for (size_t slot = 0; slot < KEPT; slot++) {
+            sum_q8 -= stethos_clamp(typical_q8 - values_q8[slot], 0, REACH_Q8);
+        }
+        typical_q8 = sum_q8 / count;
+    }
+    result->typical_q8 = typical_q8;
+}
+
+/* Sets `parts` cells, from `first` on and a row of bands apart. Returns their mean scatter. */
+static STETHOS_NOINLINE int16_t gather(const stethos_cycle_map *self, int32_t first, int32_t parts,
+                                       stethos_map *map) {
+    int32_t scatter_q8 = 0;
+    STETHOS_ROLLED
+    for (int32_t cell = first; cell < first + parts * BANDS; cell += BANDS) {
+        cell_estimate own;
+        estimate(self, (size_t)cell, &own);
+        map->cells_q8[cell] = stethos_narrow16(own.typical_q8);
+        map->heard = (int16_t)stethos_min(map->heard, own.heard);
+        scatter_q8 += own.mean_q8 - own.typical_q8;
+    }
+    return stethos_narrow16(scatter_q8 / parts);
 }
 
 static void split(int32_t count, stethos_map_count *halves) {
@@ -217,16 +257,27 @@ static void split(int32_t count, stethos_map_count *halves) {
     halves->low = (uint16_t)count;
 }
 
-static void report(stethos_cycle_map *self, const stethos_sink *out) {
-    int32_t heard = KEPT;
+static STETHOS_NOINLINE void report(const stethos_cycle_map *self, const stethos_sink *out) {
+    stethos_map map;
+    int16_t *scatter_q8 = map.scatters_q8;
+    split(self->end, &map.end);
+    split(self->found, &map.found);
+    map.clean = (int16_t)self->clean;
+    map.heard = KEPT;
     STETHOS_ROLLED
-    for (size_t cell = 0; cell < CELLS; cell++) {
-        heard = stethos_min(heard, estimate(self, cell));
+    for (int32_t state = STETHOS_S1; state <= STETHOS_DIASTOLE; state++) {
+        const int32_t first = stethos_map_first_parts[state - STETHOS_S1];
+        const int32_t parts = stethos_map_first_parts[state - STETHOS_S1 + 1] - first;
+        STETHOS_ROLLED
+        for (int32_t band = 0; band < BANDS; band++) {
+            const int16_t own_q8 = gather(self, first * BANDS + band, parts, &map);
+            if (state == STETHOS_SYSTOLE || state == STETHOS_DIASTOLE) {
+                *scatter_q8++ = own_q8;
+            }
+        }
+        gather(self, STETHOS_MAP_LEVELS + state - STETHOS_S1, 1, &map);
     }
-    self->map.heard = (int16_t)heard;
-    split(self->end, &self->map.end);
-    split(self->found, &self->map.found);
-    stethos_emit(out, &self->map, 1);
+    stethos_emit(out, &map, 1);
 }
 
 void stethos_cycle_map_intervals(stethos_cycle_map *self, const stethos_interval *intervals,

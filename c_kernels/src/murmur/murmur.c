@@ -61,7 +61,8 @@ void stethos_murmur_judge(stethos_murmur *self, const stethos_typical *typical, 
     verdict.found = typical->found;
     verdict.clean = typical->clean;
     const int few = typical->clean < STETHOS_MURMUR_FEWEST_CYCLES;
-    stethos_verdict_decide(&verdict, few ? STETHOS_MURMUR_FEW_CYCLES : 0, score_q10);
+    stethos_verdict_decide(&verdict, few ? STETHOS_MURMUR_FEW_CYCLES : 0, score_q10,
+                           STETHOS_MURMUR_THRESHOLD_Q10);
     if (verdict.verdict == STETHOS_MURMUR_PRESENT) {
         describe(typical, self->features_q8);
         classify(self, &verdict);

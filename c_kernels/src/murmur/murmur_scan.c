@@ -10,15 +10,22 @@ enum {
     LEVELS = STETHOS_MAP_LEVELS,
     STATES = STETHOS_MAP_CELLS - LEVELS,
     PHASES = 2,
+    SCATTERS = STETHOS_MAP_VALUES - STETHOS_MAP_CELLS,
+    /* A murmur is present if it is likelier than the prior. */
+    THRESHOLD_Q10 = STETHOS_MURMUR_PRIOR_Q10,
     CLASSES = STETHOS_MURMUR_LATE_DIASTOLIC,
     PAIRS = BANDS / 2,
     CHANNELS = STETHOS_SCAN_CHANNELS,
+    POOLED = STETHOS_SCAN_GROUPS * CHANNELS,
     /* A window starts this many parts before those that it stands for. */
     REACH = (STETHOS_SCAN_WIDTH - STETHOS_SCAN_STRIDE) / 2,
     NARROW = STETHOS_SCORE_BITS - STETHOS_TYPICAL_BITS,
     /* From twice a depth in power, in Q8, to the depth in amplitude, in Q16. */
     DEPTH_SHIFT = 16 - STETHOS_TYPICAL_BITS - 2
 };
+
+typedef char
+    shape_inputs_fit[STETHOS_SCAN_SHAPE_INPUTS <= POOLED + STETHOS_SCAN_WINDOW_INPUTS ? 1 : -1];
 
 void stethos_murmur_scan_init(stethos_murmur_scan *self, stethos_model window, stethos_model cycle,
                               stethos_model shape, stethos_model grade) {
@@ -57,13 +64,17 @@ static STETHOS_NOINLINE void find_floors(stethos_murmur_scan *self, const stetho
     }
 }
 
-/* Writes the floors against the loudest level, then the lengths of the states. */
+/* Writes the floors against the loudest level, the scatters, and the lengths of the states. */
 static STETHOS_NOINLINE void write_context(const stethos_murmur_scan *self, const stethos_map *map,
                                            int32_t *out_q8) {
     const int32_t usual_q8 = self->least_q8 + STETHOS_SCAN_RANGE_Q8 - STETHOS_SCAN_USUAL_DEPTH_Q8;
     STETHOS_ROLLED
     for (size_t band = 0; band < BANDS; band++) {
         *out_q8++ = self->floors_q8[band] - usual_q8;
+    }
+    STETHOS_ROLLED
+    for (size_t scatter = 0; scatter < SCATTERS; scatter++) {
+        *out_q8++ = STETHOS_SCAN_SCATTER_GAIN * map->scatters_q8[scatter];
     }
     STETHOS_ROLLED
     for (size_t state = 0; state < STATES; state++) {
@@ -75,7 +86,7 @@ static STETHOS_NOINLINE void write_context(const stethos_murmur_scan *self, cons
 static STETHOS_NOINLINE void scan_window(stethos_murmur_scan *self, const stethos_map *map,
                                          int32_t first, int32_t *sums_q10) {
     const int32_t own_state = stethos_map_part_states[first] - STETHOS_S1;
-    int32_t *input_q8 = self->inputs_q8.scan.window;
+    int32_t *input_q8 = self->inputs_q8 + POOLED;
     int32_t channels_q10[CHANNELS];
     STETHOS_ROLLED
     for (int32_t step = 0; step < STETHOS_SCAN_WIDTH; step++) {
@@ -85,15 +96,14 @@ static STETHOS_NOINLINE void scan_window(stethos_murmur_scan *self, const stetho
             *input_q8++ = raised_q8(self, map, part, band) - self->floors_q8[band];
         }
     }
-    write_context(self, map, input_q8);
-    /* Marks take the place of the lengths, and only this state's length follows. */
-    input_q8 += BANDS;
-    input_q8[STATES] = input_q8[own_state];
+    /* Marks take the place of the context's lengths, and only this state's length follows. */
+    input_q8 += BANDS + SCATTERS;
+    input_q8[STATES] = map->cells_q8[LEVELS + own_state];
     STETHOS_ROLLED
     for (int32_t state = 0; state < STATES; state++) {
         input_q8[state] = state == own_state ? STETHOS_SCAN_STATE_MARK_Q8 : 0;
     }
-    self->window(self->inputs_q8.scan.window, channels_q10);
+    self->window(self->inputs_q8 + POOLED, channels_q10);
     STETHOS_ROLLED
     for (size_t channel = 0; channel < CHANNELS; channel++) {
         /* At most three values of up to 2^16. */
@@ -103,9 +113,10 @@ static STETHOS_NOINLINE void scan_window(stethos_murmur_scan *self, const stetho
 }
 
 static void scan(stethos_murmur_scan *self, const stethos_map *map, int32_t *odds_q10) {
-    int32_t *pooled = self->inputs_q8.scan.cycle;
+    int32_t *pooled = self->inputs_q8;
     int32_t first = 0;
-    stethos_zero(pooled, sizeof self->inputs_q8.scan.cycle);
+    stethos_zero(pooled, POOLED * sizeof *pooled);
+    write_context(self, map, pooled + POOLED + STETHOS_SCAN_WIDTH * BANDS); /* For every window. */
     STETHOS_ROLLED
     for (size_t group = 0; group < STETHOS_SCAN_GROUPS; group++, pooled += CHANNELS) {
         const int32_t size = stethos_scan_group_sizes[group];
@@ -119,7 +130,7 @@ static void scan(stethos_murmur_scan *self, const stethos_map *map, int32_t *odd
         }
     }
     write_context(self, map, pooled);
-    self->cycle(self->inputs_q8.scan.cycle, odds_q10);
+    self->cycle(self->inputs_q8, odds_q10);
 }
 
 static int32_t pair_q8(const stethos_murmur_scan *self, const stethos_map *map, int32_t part,
@@ -133,7 +144,7 @@ static STETHOS_NOINLINE void describe_phase(stethos_murmur_scan *self, const ste
     const int32_t state = phase ? STETHOS_DIASTOLE : STETHOS_SYSTOLE;
     const int32_t first = stethos_map_first_parts[state - STETHOS_S1];
     const int32_t last = stethos_map_first_parts[state - STETHOS_S1 + 1];
-    int32_t *amplitudes_q8 = self->inputs_q8.shape;
+    int32_t *amplitudes_q8 = self->inputs_q8;
     int32_t *heights_q8 = amplitudes_q8 + PARTS * PAIRS + phase * BANDS;
     STETHOS_ROLLED
     for (int32_t pair = 0; pair < PAIRS; pair++) {
@@ -167,7 +178,7 @@ static STETHOS_NOINLINE void describe_phase(stethos_murmur_scan *self, const ste
 static STETHOS_NOINLINE void describe_murmur(stethos_murmur_scan *self, const stethos_map *map,
                                              const int32_t *odds_q10,
                                              stethos_murmur_verdict *verdict) {
-    int32_t *systolic_q8 = self->inputs_q8.shape + PARTS * PAIRS;
+    int32_t *systolic_q8 = self->inputs_q8 + PARTS * PAIRS;
     int32_t *diastolic_q8 = systolic_q8 + BANDS;
     int32_t scores_q10[CLASSES];
     STETHOS_ROLLED
@@ -175,7 +186,7 @@ static STETHOS_NOINLINE void describe_murmur(stethos_murmur_scan *self, const st
         describe_phase(self, map, phase);
     }
     write_context(self, map, diastolic_q8 + BANDS);
-    self->shape(self->inputs_q8.shape, scores_q10);
+    self->shape(self->inputs_q8, scores_q10);
     stethos_verdict_classify(verdict, scores_q10, odds_q10 + STETHOS_SCAN_SYSTOLIC_ODDS);
     /* The grade is read from one phase's mean levels, and the floors that follow those. */
     STETHOS_ROLLED
@@ -190,18 +201,18 @@ static void judge(stethos_murmur_scan *self, const stethos_map *map,
                   stethos_murmur_verdict *verdict) {
     int32_t odds_q10[STETHOS_SCAN_CYCLE_OUTPUTS];
     if (map->clean < STETHOS_MURMUR_FEWEST_CYCLES) {
-        stethos_verdict_decide(verdict, STETHOS_MURMUR_FEW_CYCLES, 0);
+        stethos_verdict_decide(verdict, STETHOS_MURMUR_FEW_CYCLES, 0, THRESHOLD_Q10);
         return;
     }
     if (map->heard < STETHOS_SCAN_FEWEST_HEARD) {
-        stethos_verdict_decide(verdict, STETHOS_MURMUR_GAPS, 0);
+        stethos_verdict_decide(verdict, STETHOS_MURMUR_GAPS, 0, THRESHOLD_Q10);
         return;
     }
     find_floors(self, map);
     scan(self, map, odds_q10);
     const int32_t score_q10 = odds_q10[STETHOS_SCAN_MURMUR_ODDS];
     const int poor = odds_q10[STETHOS_SCAN_POOR_ODDS] > stethos_max(score_q10, 0);
-    stethos_verdict_decide(verdict, poor ? STETHOS_MURMUR_NOISE : 0, score_q10);
+    stethos_verdict_decide(verdict, poor ? STETHOS_MURMUR_NOISE : 0, score_q10, THRESHOLD_Q10);
     if (verdict->verdict == STETHOS_MURMUR_PRESENT) {
         describe_murmur(self, map, odds_q10, verdict);
     }

@@ -13,8 +13,9 @@ static int32_t probability_q15(int32_t score_q10) {
     return score_q10 < 0 ? STETHOS_ONE_Q15 - likelier_q15 : likelier_q15;
 }
 
-void stethos_verdict_decide(stethos_murmur_verdict *verdict, int32_t reason, int32_t score_q10) {
-    const int present = score_q10 > STETHOS_MURMUR_THRESHOLD_Q10;
+void stethos_verdict_decide(stethos_murmur_verdict *verdict, int32_t reason, int32_t score_q10,
+                            int32_t threshold_q10) {
+    const int present = score_q10 > threshold_q10;
     verdict->verdict = present ? STETHOS_MURMUR_PRESENT : STETHOS_MURMUR_ABSENT;
     if (reason) {
         verdict->verdict = STETHOS_MURMUR_UNKNOWN;

@@ -22,11 +22,13 @@ typedef struct {
     /* The log2 level of each part and band, then the length of each state in units of 40 ms. A
      * cell that was never heard is 0. */
     int16_t cells_q8[STETHOS_MAP_CELLS];
+    /* How far the plain mean lies above the cells, by band, in systole and then in diastole. */
+    int16_t scatters_q8[STETHOS_MAP_VALUES - STETHOS_MAP_CELLS];
 } stethos_map;
 
 typedef struct {
     int32_t hops, frames; /* Since init. */
-    int32_t end, found;
+    int32_t end, found, clean;
     int32_t next;   /* The state that continues the cycle in `cells_q2`. */
     int32_t period; /* Of the last record. */
     int8_t lost[2]; /* The flags of the latest even hop and the latest odd one. */
@@ -37,8 +39,8 @@ typedef struct {
     uint8_t cells_q2[STETHOS_MAP_CELLS];
     /* The cycles held, in no order. */
     int32_t ranks[STETHOS_MAP_KEPT], ends[STETHOS_MAP_KEPT];
-    uint8_t held_q2[STETHOS_MAP_CELLS][STETHOS_MAP_KEPT];
-    stethos_map map;
+    /* Each word packs one cell of five cycles. A slot that is not yet in use holds 0. */
+    uint32_t held[STETHOS_MAP_CELLS][STETHOS_MAP_HELD_WORDS];
 } stethos_cycle_map;
 
 void stethos_cycle_map_init(stethos_cycle_map *self);

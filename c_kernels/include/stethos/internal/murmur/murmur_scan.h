@@ -12,13 +12,8 @@ typedef struct {
     stethos_model window, cycle, shape, grade;
     int32_t least_q8; /* Lower levels are raised to this. */
     int32_t floors_q8[STETHOS_CYCLES_BANDS];
-    union {
-        struct {
-            int32_t window[STETHOS_SCAN_WINDOW_INPUTS];
-            int32_t cycle[STETHOS_SCAN_CYCLE_INPUTS];
-        } scan;
-        int32_t shape[STETHOS_SCAN_SHAPE_INPUTS];
-    } inputs_q8;
+    /* Each network's inputs in turn. A window's lie behind the outputs that are being pooled. */
+    int32_t inputs_q8[STETHOS_SCAN_GROUPS * STETHOS_SCAN_CHANNELS + STETHOS_SCAN_WINDOW_INPUTS];
 } stethos_murmur_scan;
 
 void stethos_murmur_scan_init(stethos_murmur_scan *self, stethos_model window, stethos_model cycle,
