@@ -142,15 +142,16 @@ def decide(
     """The columns up to the score, and those after the probability.
 
     `scorers` give the classes' scores and the log odds of `loud`. A murmur is present if it is
-    likelier than the `prior`, so a missed one and a false alarm weigh the same. A poor sound is
-    `unknown`, unless a murmur in it is surer than its being poor.
+    likelier than the `prior`, so a missed one and a false alarm weigh the same. It must also be
+    likelier than that the sound is too poor to judge. Without one, a sound that is likely too poor
+    is `unknown`.
     """
     shape, grade = scorers
     scores = odds[:, MURMUR_ODDS]
     doubts = {
         murmur.FEW_CYCLES: maps[:, CLEAN] < murmur.FEWEST_CYCLES,
         murmur.GAPS: maps[:, HEARD] < FEWEST_HEARD,
-        murmur.NOISE: odds[:, POOR_ODDS] > np.maximum(scores, 0),
+        murmur.NOISE: odds[:, POOR_ODDS] > np.where(scores > prior, scores, 0),
     }
     reasons = np.select(list(doubts.values()), list(doubts))
     timings = np.hstack([shape(shapes), odds[:, SYSTOLIC_ODDS:]])

@@ -13,7 +13,7 @@ from ...reference.arrays import Floats
 from ...reference.murmur import murmur_scan as scan
 from ...reference.murmur.cycle_map import CELLS, LEVELS, PARTS
 from ...reference.murmur.cycles import BANDS
-from ...reference.murmur.murmur import CLASSES, PRIOR, SYSTOLIC
+from ...reference.murmur.murmur import CLASSES, SYSTOLIC
 from ..dataset import Recording
 from ..trainer import Layers, descend, forward, load_jax, new_layers, store_layers, with_scaling
 from .examples import Truth
@@ -46,11 +46,11 @@ SMOOTHING, LIKELY = 0.005, 0.75
 
 AS_RECORDED_WEIGHT = 4
 
+CLICK_WEIGHT, BREATHING_ADULT_WEIGHT, MANIKIN_WEIGHT = 3.5, 4, 5
+"""These count for more than their source, since they give the most false alarms."""
+
 POOR_OFFSET = 0.6
 """A needless `unknown` does less harm than a false `absent`, so a chance of 0.35 is enough."""
-
-DIASTOLIC_OFFSET = -PRIOR
-"""A diastolic murmur is seldom innocent, so it is named at the chance that makes one present."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +101,14 @@ _CYCLE_SIZES = _sizes((scan.CYCLE_INPUTS - scan.CONTEXT, 1), (scan.CONTEXT, CONT
 _SHAPE_SIZES = _sizes((scan.SHAPE_INPUTS - scan.CONTEXT, 2.5), (scan.CONTEXT, CONTEXT_SIZE))
 
 
+def _emphasis(seen: Seen) -> float:
+    if seen.truth.source == "manikin":
+        return MANIKIN_WEIGHT
+    if seen.truth.source == "normal" and seen.poor is not False:
+        return BREATHING_ADULT_WEIGHT
+    return CLICK_WEIGHT if seen.truth.extra == "click" and not seen.truth.present else 1
+
+
 def _fit_detector(seen: Sequence[Seen], rng: np.random.Generator) -> tuple[Layers, Layers]:
     """`window` and `cycle`, which are fitted together."""
     jax, pooling = load_jax(), (scan.POOLING / scan.GROUPS[:, None]).astype("f4")
@@ -128,7 +136,7 @@ def _fit_detector(seen: Sequence[Seen], rng: np.random.Generator) -> tuple[Layer
         return (wanted[:, 1] * errors).sum(axis=1).mean()
 
     weights = detection_weights([s.truth for s in seen]) * [
-        AS_RECORDED_WEIGHT if s.as_recorded else 1 for s in seen
+        _emphasis(s) * (AS_RECORDED_WEIGHT if s.as_recorded else 1) for s in seen
     ]
     batches = (
         (scan.window_inputs(levels, context), context, wanted)
@@ -197,7 +205,6 @@ def fit_networks(seen: Sequence[Seen], seed: int, used: Sequence[Recording]) -> 
     biases = biases.copy()
     biases[scan.MURMUR_ODDS] += offset_for(scores[real], [sample[n].truth for n in real])
     biases[scan.POOR_ODDS] += POOR_OFFSET
-    biases[scan.DIASTOLIC_ODDS] += DIASTOLIC_OFFSET
     cycle = stored([*hidden, (last, biases)], pooled)
     return [
         window,

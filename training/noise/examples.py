@@ -37,6 +37,12 @@ FRACTIONS = {
 
 SNRS_DB = (-3, 12)
 
+PACED_CHANCE, PACE_SPREAD = 0.4, 0.15
+"""That a frame is played at another pace, and the deviation of the log of that pace."""
+
+BLENDED_CHANCE = 0.5
+"""That a marked frame has another one added. They come from few patients, and are soon learnt."""
+
 _HOPS = STEPS * POOL
 _HOP = FRAME // _HOPS
 _FLOORS = (2**bands.FLOORS).astype(np.float32)
@@ -87,7 +93,7 @@ class Examples:
         kinds = list(self._kinds([k for k in FRACTIONS if self._pools.get(k, True)], count))
         bases = self._kinds(list(FRACTIONS)[:3], count)
         powers = [
-            self._mixed(base) if kind == "mixed" else self._frame(kind)[0]
+            self._mixed(base) if kind == "mixed" else self._unmixed(kind)
             for kind, base in zip(kinds, bases, strict=True)
         ]
         gains = np.exp2(self._rng.uniform(-12, 3, count) * (self._rng.random(count) < 0.25))
@@ -123,7 +129,21 @@ class Examples:
         sound = pool[self._rng.integers(len(pool))]
         at = self._rng.integers(len(sound.starts))
         powers = sound.powers[sound.starts[at] :][:_HOPS]
+        if self._rng.random() < PACED_CHANCE:
+            rows = (np.arange(_HOPS) * np.exp(self._rng.normal(0, PACE_SPREAD))).astype(int)
+            # A faster frame runs out, and then plays its second half again.
+            powers = powers[np.where(rows < _HOPS, rows, _HOPS // 2 + rows % (_HOPS // 2))]
         return self._coloured(powers, 1.0 if kind == "marked" else 0.5), float(sound.variances[at])
+
+    def _unmixed(self, kind: str) -> Singles:
+        rng, (powers, _) = self._rng, self._frame(kind)
+        if kind == "marked" and rng.random() < BLENDED_CHANCE:
+            other, least_db = ("marked", 0) if rng.random() < 0.6 else ("real", 5)
+            added, _ = self._frame(other)
+            powers += added * (
+                powers.sum() / added.sum() * decibels_down(2 * rng.uniform(least_db, 12))
+            )
+        return powers
 
     def _mixed(self, kind: str) -> Singles:
         rng = self._rng

@@ -10,14 +10,17 @@ from ...reference.noise import noise_summary as design
 from ...reference.noise.noise import CLASSES
 from .. import trainer
 from ..trainer import Layers
-from .examples import Examples
+from .examples import MARKED, Examples
 
-STEP_UNITS, FRAME_UNITS = 20, 32
+STEP_UNITS, FRAME_UNITS = 20, 64
 BATCH, AT_ONCE, USES = 48, 1536, 3
 """Frames are made `AT_ONCE`, and each goes into `USES` batches."""
 
 LEVEL_SPREAD = 4.0
 """The usual size of a difference of levels, in units of 3 dB."""
+
+MARKED_OFFSET = 0.4
+"""Added to that class's log odds, so that about four in five marked frames are flagged."""
 
 _SMOOTHING = design.leaky_mean(np.eye(design.HEARD), design.SMOOTHING_SHIFT).astype(np.float32)
 
@@ -68,4 +71,5 @@ def fit_network(stream: Iterator[tuple[Any, ...]], steps: int, seed: int) -> lis
     fitted = trainer.descend(
         start, loss, stream, steps, rate=0.02, weight_decay=0.02, optimiser="muon", label="noise"
     )
-    return scaled(fitted)
+    step, (*hidden, (weights, biases)) = scaled(fitted)
+    return [step, [*hidden, (weights, biases + MARKED_OFFSET * (np.arange(CLASSES) == MARKED))]]

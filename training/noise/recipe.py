@@ -31,7 +31,7 @@ from .reduced_svm import reduce_svm
 
 KINDS = ("clean", "mixed", "marked")
 
-MOST_STEPS, CALIBRATION_FRAMES = 6000, 1000
+MOST_STEPS, CALIBRATION_FRAMES = 10_000, 1000
 PAPER_FRAMES, PAPER_VECTORS = 6000, 100
 
 
@@ -43,7 +43,7 @@ def fit(recordings: Sequence[Recording], context: Context) -> dict[str, StoredMo
             f"it needs noise clips, and {LEAST_FRAMES} hearts with 3 s of states in a .tsv file"
         )
     used = [*hearts, *clips, *(r for r in recordings if r.kind == "handling")]
-    steps = min(100 + 5 * len(hearts), MOST_STEPS)
+    steps = min(100 + 8 * len(hearts), MOST_STEPS)
     default = fit_default(Examples(used, context), steps, context.seed, used)
     return default | {NOISE_PAPER.name: _fit_paper(hearts, clips, context)}
 

@@ -211,7 +211,7 @@ static void judge(stethos_murmur_scan *self, const stethos_map *map,
     find_floors(self, map);
     scan(self, map, odds_q10);
     const int32_t score_q10 = odds_q10[STETHOS_SCAN_MURMUR_ODDS];
-    const int poor = odds_q10[STETHOS_SCAN_POOR_ODDS] > stethos_max(score_q10, 0);
+    const int poor = odds_q10[STETHOS_SCAN_POOR_ODDS] > (score_q10 > THRESHOLD_Q10 ? score_q10 : 0);
     stethos_verdict_decide(verdict, poor ? STETHOS_MURMUR_NOISE : 0, score_q10, THRESHOLD_Q10);
     if (verdict->verdict == STETHOS_MURMUR_PRESENT) {
         describe_murmur(self, map, odds_q10, verdict);
