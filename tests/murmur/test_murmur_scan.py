@@ -9,6 +9,7 @@ from stethos.codegen.pipeline import Pipeline
 from stethos.codegen.stages.murmur import MURMUR_SCAN
 from stethos.reference import RATE, synth
 from stethos.reference.murmur.murmur import CLASSES, END, PRESENT, VERDICT
+from stethos.training.dataset import load_recordings
 from stethos.training.devices import CONDITIONS, through_front_end
 from stethos.training.disease import draw_findings, sick_heart
 from stethos.training.mixing import add_sound
@@ -147,9 +148,13 @@ def test_budget():
 
 
 def test_real_recordings(runner, data):
-    def found(name):
-        return murmur_of(runner.run(read_audio(data / f"{name}.flac").samples)["murmur_scan"])
+    def found(samples):
+        return murmur_of(runner.run(samples)["murmur_scan"])
 
-    assert found("circor/9979_PV").classes == ("holosystolic",)
-    assert found("circor/9979_TV").classes[0] == "holosystolic"
-    assert found("cinc/a0009").verdict == "absent"
+    wanted = {"systolic_timing": "holosystolic", "diastolic_timing": "", "grade": "iii/vi"}
+    loud = [r for r in load_recordings([data / "circor"]) if wanted.items() <= r.labels.items()]
+    calls = [found(recording.samples) for recording in loud]
+    assert np.mean([call.verdict == "present" for call in calls]) > 0.95
+    assert np.mean([call.classes[:1] == ("holosystolic",) for call in calls]) > 0.8
+    assert np.mean([len(call.classes) == 2 for call in calls]) < 0.15
+    assert found(read_audio(data / "cinc" / "a0009.flac").samples).verdict == "absent"

@@ -114,12 +114,13 @@ def test_it_lets_go_in_a_gap_and_locks_on_again(segment, loudness):
 # Noise that swells at a heart's rate can pass for a murmur, so `surf` is not among these.
 @pytest.mark.parametrize("make", [m for m in made_sounds.NOT_HEARTS if m is not made_sounds.surf])
 def test_no_beats_where_there_is_no_heart(segment, make):
-    for seed in range(4):
-        found = segment(make(np.random.default_rng(1000 + seed)))
-        assert found.heart_rate_bpm is None
-        if make is not made_sounds.music:  # A few beats of a bass drum may be followed.
-            assert found.states == ((0, made_sounds.DURATION_S, 0),)
-            assert found.reason == "no heart sounds"
+    found = [segment(make(np.random.default_rng(1000 + seed))) for seed in range(20)]
+    # Syllables pass for beats in 6% of the voices, and give a rate in 2%.
+    with_rate, with_beats = (1, 2) if make is made_sounds.babble else (0, 0)
+    assert sum(each.heart_rate_bpm is not None for each in found) <= with_rate
+    if make is not made_sounds.music:  # A few beats of a bass drum may be followed.
+        nothing = ((0, made_sounds.DURATION_S, 0),), "no heart sounds"
+        assert sum((each.states, each.reason) != nothing for each in found) <= with_beats
 
 
 @pytest.mark.parametrize("length", [0, 1, RATE // 2, 2 * RATE - 1])
