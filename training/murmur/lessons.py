@@ -115,7 +115,8 @@ def faint(recording: Recording, truth: Truth, rng: np.random.Generator) -> Lesso
 
 def with_extra(recording: Recording, truth: Truth, rng: np.random.Generator) -> Lesson:
     """A normal heart with a gallop, a click or a split."""
-    (x, states), extra = _excerpt(recording, truth, rng), EXTRAS[rng.choice(4, p=_EXTRA_CHANCES)]
+    x, states = _excerpt(recording, truth, rng)
+    extra = EXTRAS[rng.choice(len(EXTRAS), p=_EXTRA_CHANCES)]
     made = Truth("added", truth.patient, False, extra=extra)
     if rng.random() < 0.5:
         return Lesson(made, add_extra(x, states, extra, rng))

@@ -82,9 +82,11 @@ def _makers(recording: Recording) -> Iterator[Maker]:
     yield partial(lessons.as_recorded, recording, truth, poor)
     copies = COPIES["murmur" if truth.present and truth.source != "likely" else truth.source]
     yield from [partial(lessons.varied, recording, truth, poor)] * copies
-    if truth.source in ANNOTATED_COPIES and not truth.phases[1] and annotated_excerpt(recording):
-        kind = "systolic" if truth.phases[0] else "" if truth.present else truth.source
-        for lesson, count in ANNOTATED_COPIES.get(kind, {}).items():
+    kind: str = "" if truth.present else truth.source
+    if truth.source == "patients" and truth.phases == [True, False]:
+        kind = "systolic"
+    if kind in ANNOTATED_COPIES and annotated_excerpt(recording):
+        for lesson, count in ANNOTATED_COPIES[kind].items():
             yield from [partial(lesson, recording, truth)] * count
 
 
