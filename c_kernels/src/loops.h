@@ -23,7 +23,7 @@
 
 /* Saturates to a constant number of `bits`. In a loop, GCC would not find the one instruction. */
 #ifdef STETHOS_ARM_DSP
-#define STETHOS_SATURATE(x, bits) ((int32_t)__ssat(x, bits))
+#define STETHOS_SATURATE(x, bits) ((int32_t)__builtin_arm_ssat(x, bits))
 #else
 #define STETHOS_SATURATE(x, bits)                                                                  \
     stethos_clamp(x, -(INT32_C(1) << ((bits) - 1)), (INT32_C(1) << ((bits) - 1)) - 1)
