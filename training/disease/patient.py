@@ -163,17 +163,18 @@ def _murmur(
     turbulence = shaped_noise(length, gains, rng)
     if rng.random() < 0.08:
         turbulence = 0.35 * turbulence + 0.94 * musical(length, 1.4 * low_hz, rng)
-    in_band = scipy.fft.irfft(scipy.fft.rfft(quiet.astype(np.float32), length) * gains, length)
-    floor = _RMS_BY_MEDIAN * float(np.median(np.abs(in_band[::4])))
-    least = floor * gain_of(rng.uniform(*MARGIN_DB))
-    level = max(peak * gain_of(rng.uniform(*lesion.level_db)), least)
-    if faint_db is not None:
-        pauses = _spans(states, lesion.state)
+    pauses = _spans(states, lesion.state)
+    margin_db, level_db = rng.uniform(*MARGIN_DB), rng.uniform(*lesion.level_db)
+    if faint_db is None:
+        in_band = scipy.fft.irfft(scipy.fft.rfft(quiet.astype(np.float32), length) * gains, length)
+        floor = _RMS_BY_MEDIAN * float(np.median(np.abs(in_band[::4])))
+        level = max(peak * gain_of(level_db), floor * gain_of(margin_db))
+    else:
         level = _masked_level(gains, quiet, length, pauses) * gain_of(faint_db)
     fractions, heights = _outline(lesion, rng)
     # A recording that is one beat in a loop has the same turbulence in every cycle.
     frozen, spread, murmur = rng.random() < 0.15, rng.uniform(0, 0.2), np.zeros(len(quiet))
-    for start, end in _spans(states, lesion.state):
+    for start, end in pauses:
         corners = (end - start) * RATE * (fractions - fractions[0])
         envelope = np.interp(np.arange(min(int(corners[-1]), length)), corners, heights)
         at = 0 if frozen else rng.integers(length - len(envelope) + 1)

@@ -28,7 +28,7 @@ PATIENT_TIMING_WEIGHT, RARE_CLASS_LIMIT = 1.5, 5
 """In timing, a patient counts for more than a made murmur, and more still in a rare class."""
 
 MANIKIN_TIMING_WEIGHT = 5.0
-"""A manikin's murmurs are few, and are the only recorded ones of the late classes."""
+"""A manikin's murmurs are few, and are nearly the only recorded ones of the late classes."""
 
 MADE_GRADE_WEIGHT = 0.2
 """In grading, made murmurs together count for this much beside the patients' 1."""
