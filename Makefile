@@ -26,7 +26,7 @@ format: setup
 	@$(BIN)/clang-format -i $(C_FILES)
 
 tables: setup
-	$(BIN)/python -m stethos.codegen.tables c_kernels
+	$(BIN)/python -m stethos.codegen.library.tables c_kernels
 	$(BIN)/python docs/stage_graph.py
 
 bench: setup

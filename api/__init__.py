@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from .training.evaluation import evaluate as evaluate
     from .training.fitting import train as train
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _HOMES = {
     "Analysis": "._analysis",

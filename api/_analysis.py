@@ -10,9 +10,9 @@ from ._murmur import Murmur, murmur_of
 from ._noise import NoiseFrame, noise_frames
 from ._segments import StateRow, segmentation
 from .board_sim.running.backends import Runner
-from .codegen.model_file import Models
-from .codegen.pipeline import Pipeline
-from .codegen.registry import select_nearest
+from .codegen.models.model_file import Models
+from .codegen.pipelines.pipeline import Pipeline
+from .codegen.pipelines.registry import select_nearest
 from .common.files import PathLike
 
 

@@ -14,11 +14,11 @@ from ._audio.recording import Audio, Source, as_audio
 from ._cleaned import Cleaned
 from ._onsets import read_onsets
 from .board_sim.running.backends import Runner
-from .codegen.model_file import Models
-from .codegen.pipeline import Pipeline
-from .codegen.registry import select
-from .codegen.stages.denoise_paper import denoise_paper
-from .codegen.stages.segment import SEGMENT
+from .codegen.models.model_file import Models
+from .codegen.pipelines.pipeline import Pipeline
+from .codegen.pipelines.registry import select
+from .codegen.stages.legacy.segment import SEGMENT
+from .codegen.stages.paper.denoise import denoise_paper
 from .common.errors import StethosError
 from .common.files import PathLike
 from .reference import RATE

@@ -5,10 +5,10 @@ from pathlib import Path
 from . import __version__
 from ._own_stages import Plugins, Stages, with_own_stages
 from .board_sim.running.stack import stack_needed
-from .codegen.export import write_export
-from .codegen.model_file import Models
-from .codegen.pipeline import Pipeline
-from .codegen.registry import all_stages, listed, select
+from .codegen.export.folder import write_export
+from .codegen.models.model_file import Models
+from .codegen.pipelines.pipeline import Pipeline
+from .codegen.pipelines.registry import all_stages, listed, select
 from .codegen.stages.front_end import RATE_OF
 from .codegen.stages.listen import LISTEN
 from .common.files import PathLike

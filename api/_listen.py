@@ -9,9 +9,9 @@ from ._audio.output import check_output, write_samples
 from ._audio.recording import Audio, Source, as_audio
 from .board_sim.running.backends import Runner, check_backend
 from .board_sim.running.listening import play
-from .codegen.model_file import Models
-from .codegen.pipeline import Pipeline
-from .codegen.registry import select
+from .codegen.models.model_file import Models
+from .codegen.pipelines.pipeline import Pipeline
+from .codegen.pipelines.registry import select
 from .codegen.stages.listen import source_lag
 from .common.errors import StethosError
 from .common.files import PathLike

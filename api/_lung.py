@@ -11,10 +11,10 @@ from ._audio.output import check_output, write_audio, write_without
 from ._audio.recording import Audio, Source, as_audio
 from ._cleaned import Cleaned
 from .board_sim.running.backends import Runner
-from .codegen.model_file import Models
-from .codegen.pipeline import Pipeline
-from .codegen.registry import select
-from .codegen.stages.lung_paper import lung_paper
+from .codegen.models.model_file import Models
+from .codegen.pipelines.pipeline import Pipeline
+from .codegen.pipelines.registry import select
+from .codegen.stages.paper.lung import lung_paper
 from .common.errors import StethosError
 from .common.files import PathLike, replacing
 from .reference import RATE

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from .reference.arrays import Floats
-from .reference.murmur import murmur as record
+from .reference.murmur import verdict as record
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .reference.arrays import Floats
-from .reference.noise.paper.modulation import FRAME_S
+from .reference.noise.noise import FRAME_S
 
 
 @dataclass(frozen=True)

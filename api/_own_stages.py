@@ -8,11 +8,11 @@ from functools import wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
+from .codegen.library.sources import EXPORT
+from .codegen.pipelines.registry import OWN, listed
+from .codegen.pipelines.stage import Stage
 from .codegen.plugins.c_files import origins
 from .codegen.plugins.loading import knowing, load
-from .codegen.registry import OWN, listed
-from .codegen.sources import EXPORT
-from .codegen.stage import Stage
 from .common.errors import StethosError
 from .common.files import PathLike
 

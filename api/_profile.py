@@ -17,11 +17,11 @@ from .board_sim.running.firmware import Firmware
 from .board_sim.running.kit import KitFirmware, self_test_cost
 from .board_sim.signals import demo_recording
 from .board_sim.verification import Verification, verify_pipeline
-from .codegen.model_file import Models
-from .codegen.pipeline import Pipeline
-from .codegen.registry import listed, select
-from .codegen.sources import Sources, open_sources
-from .codegen.stage import Stage
+from .codegen.library.sources import Sources, open_sources
+from .codegen.models.model_file import Models
+from .codegen.pipelines.pipeline import Pipeline
+from .codegen.pipelines.registry import listed, select
+from .codegen.pipelines.stage import Stage
 from .codegen.stages.front_end import RATE_OF
 from .common.errors import StethosError
 from .common.files import PathLike

@@ -6,9 +6,9 @@ from ._audio.recording import Source, as_audio
 from ._own_stages import Plugins, Stages, with_own_stages
 from .board_sim.ranges import Ranges, measure_ranges
 from .board_sim.signals import HIGHEST, LOWEST, SYNTHETIC, demo_recording, edge_cases
-from .codegen.model_file import Models
-from .codegen.pipeline import Pipeline
-from .codegen.registry import listed, select, with_inputs
+from .codegen.models.model_file import Models
+from .codegen.pipelines.pipeline import Pipeline
+from .codegen.pipelines.registry import listed, select, with_inputs
 from .common.files import PathLike
 from .reference import RATE
 from .reference.arrays import Samples

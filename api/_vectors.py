@@ -23,15 +23,15 @@ from .board_sim.vectors.protocol import RunnerClient
 from .board_sim.vectors.results import Outcome, VectorCheck
 from .board_sim.vectors.storage import VectorSet, read_vector_set, write_vector_set
 from .board_sim.vectors.tolerance import Tolerance
-from .codegen.layout import place
-from .codegen.library import Files, model_sources, with_kernels
-from .codegen.model_file import Models
-from .codegen.packaging import single
-from .codegen.pipeline import Pipeline
-from .codegen.registry import all_stages, listed
-from .codegen.runner_c import PIPELINES, RUNNER, runner_files
-from .codegen.sources import open_sources
-from .codegen.stage import Stage
+from .codegen.export.packaging import single
+from .codegen.export.runner_c import PIPELINES, RUNNER, runner_files
+from .codegen.library.gathering import Files, model_sources, with_kernels
+from .codegen.library.layout import place
+from .codegen.library.sources import open_sources
+from .codegen.models.model_file import Models
+from .codegen.pipelines.pipeline import Pipeline
+from .codegen.pipelines.registry import all_stages, listed
+from .codegen.pipelines.stage import Stage
 from .common.errors import StethosError
 from .common.files import PathLike, check_writable, read_text
 from .reference.arrays import Samples

@@ -8,11 +8,11 @@ from .board_sim.board import load_board
 from .board_sim.building.compiler import find_compiler
 from .board_sim.signals import SYNTHETIC, demo_recording, edge_cases
 from .board_sim.verification import Verification, verify_pipeline
-from .codegen.model_file import Models
-from .codegen.pipeline import Pipeline
-from .codegen.registry import listed, of_method, select
-from .codegen.sources import open_sources
-from .codegen.stage import Stage
+from .codegen.library.sources import open_sources
+from .codegen.models.model_file import Models
+from .codegen.pipelines.pipeline import Pipeline
+from .codegen.pipelines.registry import listed, of_method, select
+from .codegen.pipelines.stage import Stage
 from .common.files import PathLike
 
 

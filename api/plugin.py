@@ -4,9 +4,18 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from .codegen.pipelines.registry import all_stages, select
+from .codegen.pipelines.stage import (
+    AUDIO,
+    Blockwise,
+    Events,
+    Record,
+    Stage,
+    Streaming,
+    blocks,
+    scaled,
+)
 from .codegen.plugins.loading import load
-from .codegen.registry import all_stages, select
-from .codegen.stage import AUDIO, Blockwise, Events, Record, Stage, Streaming, blocks, scaled
 from .common.errors import StethosError
 from .fixedpoint.arith import bit_length, mul_32x16, quantise, round_shift, saturate
 from .reference import RATE

@@ -13,8 +13,8 @@ from pipeline import add_recording_argument, recording
 from stethos.board_sim.board import load_board
 from stethos.board_sim.machine.profiling import BLOCK, Profile, profile_firmware
 from stethos.board_sim.running.firmware import Firmware
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.stage import Stage, Streaming
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.pipelines.stage import Stage, Streaming
 from stethos.codegen.stages.front_end import FRONT_END_16000, FRONT_ENDS, RATE_OF
 from stethos.reference import RATE
 from stethos.reference.arrays import Floats, Samples

@@ -19,8 +19,8 @@ from pipeline import HEART, add_recording_argument, firmware_for, profile, recor
 
 from stethos import StethosError
 from stethos.board_sim.running.backends import Runner
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.registry import select
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.pipelines.registry import select
 from stethos.reference import RATE
 from stethos.reference.arrays import Samples
 

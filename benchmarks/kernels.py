@@ -14,8 +14,9 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.neural_network import MLPRegressor
 from sklearn.svm import SVC
 
-from stethos.codegen import c_text, convert
-from stethos.codegen.library import with_kernels
+from stethos.codegen import convert
+from stethos.codegen.library import c_text
+from stethos.codegen.library.gathering import with_kernels
 from stethos.fixedpoint.arith import q15
 from stethos.fixedpoint.biquad import from_sos
 from stethos.fixedpoint.front_end.microphone import taps_q15 as microphone_taps

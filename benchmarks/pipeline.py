@@ -24,8 +24,8 @@ from stethos.board_sim.running.firmware import HARNESS, Firmware
 from stethos.board_sim.running.kit import KitFirmware
 from stethos.board_sim.running.session import cut
 from stethos.board_sim.signals import demo_recording
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.registry import all_stages, select
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.pipelines.registry import all_stages, select
 from stethos.reference import RATE
 from stethos.reference.arrays import Samples
 

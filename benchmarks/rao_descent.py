@@ -8,15 +8,15 @@ from exit_status import exit_with
 from markdown_tables import show, table
 
 from stethos.board_sim.running.backends import Runner
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.stages.beat_search import CONTOUR, PERIOD
-from stethos.codegen.stages.segment_paper import PAIRING
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.stages.paper.beat_search import CONTOUR, PERIOD
+from stethos.codegen.stages.paper.segment import PAIRING
 from stethos.reference import RATE
 from stethos.reference.arrays import Floats, Ints
 from stethos.reference.segment.paper.beat_prior import with_prior
 from stethos.reference.segment.paper.mixture import descent_fit, score_beats
-from stethos.reference.segment.search.beat_search import search
-from stethos.reference.segment.search.timeline import intervals
+from stethos.reference.segment.paper.search.beat_search import search
+from stethos.reference.segment.paper.search.timeline import intervals
 from stethos.reference.states import KNOWN_AT
 from stethos.training.dataset import load_recordings
 from stethos.training.scoring import f1, sound_counts

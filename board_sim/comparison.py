@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codegen.stage import Events, Stage
+from ..codegen.pipelines.stage import Events, Stage
 from ..reference.arrays import Floats, Ints
 
 MOST_UNPAIRED = 0.1

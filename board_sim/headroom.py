@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..codegen.stage import Record, Stage
+from ..codegen.pipelines.stage import Record, Stage
 from ..fixedpoint.arith import CLAMPS, Clamps
 from ..reference.arrays import Ints
 

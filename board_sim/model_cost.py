@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
-from ..codegen.conversion import ModelProfile
+from ..codegen.conversion.converted import ModelProfile
 from ..common.files import PathLike
 from ..reference.arrays import Ints
 from .board import load_board

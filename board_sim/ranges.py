@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..codegen.pipeline import Pipeline
-from ..codegen.stage import Stage
+from ..codegen.pipelines.pipeline import Pipeline
+from ..codegen.pipelines.stage import Stage
 from ..common.errors import StethosError
 from ..common.progress import tracked
 from ..reference.arrays import Floats, Samples

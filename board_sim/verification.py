@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..codegen.layout import KERNELS
-from ..codegen.pipeline import Pipeline
+from ..codegen.library.layout import KERNELS
+from ..codegen.pipelines.pipeline import Pipeline
+from ..codegen.pipelines.registry import job_of, with_inputs
+from ..codegen.pipelines.stage import Stage
 from ..codegen.plugins.guards import check_pair
-from ..codegen.registry import job_of, with_inputs
-from ..codegen.stage import Stage
 from ..common.parallel import in_order
 from ..common.progress import tracked
 from ..reference.arrays import Floats, Ints, Samples

@@ -8,10 +8,15 @@ from typing import TYPE_CHECKING
 from ..common.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from .conversion import ConvertedModel, convert
-    from .stock import stock_c
+    from .conversion.converted import ConvertedModel, convert
+    from .conversion.stock import stock_c
 
 __all__ = ["ConvertedModel", "convert", "stock_c"]
 __getattr__ = lazy_exports(
-    __name__, {"ConvertedModel": ".conversion", "convert": ".conversion", "stock_c": ".stock"}
+    __name__,
+    {
+        "ConvertedModel": ".conversion.converted",
+        "convert": ".conversion.converted",
+        "stock_c": ".conversion.stock",
+    },
 )

@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from pathlib import Path
 
-from stethos.codegen.registry import all_stages, job_of, with_inputs
-from stethos.codegen.stage import Stage
+from stethos.codegen.pipelines.registry import all_stages, job_of, with_inputs
+from stethos.codegen.pipelines.stage import Stage
 
 PICTURE = Path(__file__).with_name("stages.svg")
 COLUMN, ROW, WIDTH, HEIGHT, LEFT = 156, 30, 132, 20, 150

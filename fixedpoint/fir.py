@@ -21,8 +21,4 @@ def fir(x: Ints, taps_q15: Ints) -> Ints:
 
 
 def c_constants() -> Constants:
-    return {
-        "fir_tap_sum_limit": TAP_SUM_LIMIT,
-        "fir_example_taps": len(EXAMPLE_Q15),
-        "fir_example_q15": EXAMPLE_Q15.astype(np.int16),
-    }
+    return {"fir_tap_sum_limit": TAP_SUM_LIMIT}

@@ -13,6 +13,11 @@ WIDTHS = np.diff(EDGES)
 COUNT = len(WIDTHS)
 FRAME_RATE = RATE // DEFAULT.hop()
 
+BAND_OF_BIN = (np.searchsorted(EDGES, np.arange(DEFAULT.bins()), "right") - 1).clip(0, COUNT - 1)
+
+LEAD_IN = 2
+"""The frames whose windows reach back before the first sample."""
+
 RANGE_BITS = 22
 """Each bin is raised by 2**-RANGE_BITS of its frame's power, which limits the range to 66 dB."""
 

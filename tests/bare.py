@@ -9,8 +9,8 @@ from stethos.board_sim.building.compiler import ZIG, build_image
 from stethos.board_sim.building.cores import CORES
 from stethos.board_sim.building.image import Image
 from stethos.board_sim.machine.emulator import SCRATCH, Machine
-from stethos.codegen.library import with_kernels
-from stethos.codegen.model_c import model_files
+from stethos.codegen.library.gathering import with_kernels
+from stethos.codegen.models.model_c import model_files
 
 PATHS = "cortex-m4", "cortex-m0plus", "rv32imc"
 """A core for each implementation. The last runs the plain C, and traps on a false range claim."""

@@ -14,7 +14,7 @@ from stethos.board_sim.running.firmware import Firmware
 from stethos.board_sim.running.host import HostLibrary
 from stethos.board_sim.signals import demo_recording
 from stethos.board_sim.verification import block_sizes
-from stethos.codegen.pipeline import Pipeline
+from stethos.codegen.pipelines.pipeline import Pipeline
 from stethos.reference import RATE, synth
 
 ROOT = Path(__file__).parents[1]

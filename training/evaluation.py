@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ..board_sim.building.cache import key_of
-from ..codegen.model_file import Models, StoredModel, read_model, write_models
-from ..codegen.pipeline import Pipeline
-from ..codegen.registry import check_method, current_methods, listed, of_method
+from ..codegen.models.model_file import Models, StoredModel, read_model, write_models
+from ..codegen.pipelines.pipeline import Pipeline
+from ..codegen.pipelines.registry import check_method, current_methods, listed, of_method
 from ..common.errors import StethosError
 from ..common.files import PathLike
 from .dataset import Recording, load_recordings

@@ -7,7 +7,7 @@ from pathlib import Path
 from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import threadpool_limits
 
-from ..codegen.model_file import Models, StoredModel, write_models
+from ..codegen.models.model_file import Models, StoredModel, write_models
 from ..common.errors import StethosError
 from ..common.files import PathLike, check_writable_folder
 from .dataset import Recording, load_recordings

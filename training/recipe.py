@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from ..codegen.conversion import convert
-from ..codegen.model_file import Models, StoredModel
-from ..codegen.registry import listed, methods
+from ..codegen.conversion.converted import convert
+from ..codegen.models.model_file import Models, StoredModel
+from ..codegen.pipelines.registry import listed, methods
 from ..common.errors import StethosError
 from ..common.parallel import in_order
 from ..common.progress import tracked

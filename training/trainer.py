@@ -13,7 +13,7 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..codegen.model_file import StoredModel
+from ..codegen.models.model_file import StoredModel
 from ..common.errors import StethosError
 from ..common.progress import tracked
 from ..reference.arrays import Floats

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import ziglang
 
-from ...codegen.library import amalgamate
-from ...codegen.runner_c import KIT
+from ...codegen.export.runner_c import KIT
+from ...codegen.library.gathering import amalgamate
 from ...common.errors import StethosError
 from ...common.files import read_text, write_files
 from ...common.parallel import ALL_CORES, in_order

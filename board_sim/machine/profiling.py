@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
-from ...codegen.pipeline import Pipeline
+from ...codegen.pipelines.pipeline import Pipeline
 from ...codegen.stages.front_end import RATE_OF
 from ...common.errors import StethosError
 from ...common.progress import tracked

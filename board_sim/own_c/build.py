@@ -6,8 +6,8 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ...codegen.c_text import check_identifier
-from ...codegen.layout import KERNELS
+from ...codegen.library.c_text import check_identifier
+from ...codegen.library.layout import KERNELS
 from ...common.errors import StethosError
 from ...common.parallel import ALL_CORES, in_order
 from ..building.cache import cached, key_of

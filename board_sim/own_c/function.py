@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ...codegen.pipeline import Pipeline
-from ...codegen.stage import SAMPLE, Stage, Streaming
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.stage import SAMPLE, Stage, Streaming
 from ...reference.arrays import Samples
 from ..board_memory import Memory
 from ..building.image import Image

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from ...codegen.layout import KERNELS
+from ...codegen.library.layout import KERNELS
 from ...common.errors import StethosError
 from ...common.files import read_text
 from ..building.cache import cached, key_of

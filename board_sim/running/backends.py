@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...codegen.pipeline import Pipeline
+from ...codegen.pipelines.pipeline import Pipeline
 from ...common.errors import StethosError
 from ...common.files import PathLike
 from ...reference.arrays import Floats, Samples

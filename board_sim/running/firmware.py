@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...codegen.layout import KERNELS
-from ...codegen.pipeline import Pipeline
-from ...codegen.pipeline_c import entry_points
-from ...codegen.stage import Stage
+from ...codegen.library.layout import KERNELS
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.pipeline_c import entry_points
+from ...codegen.pipelines.stage import Stage
 from ...reference.arrays import Samples
 from ..board_memory import Memory
 from ..building.compiler import ZIG, Compiler, build_image

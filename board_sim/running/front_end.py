@@ -9,7 +9,7 @@ import cffi
 import numpy as np
 from numpy.typing import NDArray
 
-from ...codegen.library import with_kernels
+from ...codegen.library.gathering import with_kernels
 from ...fixedpoint.front_end import front_end as fixed_front_end
 from ...reference import RATE
 from ...reference.front_end import front_end, status

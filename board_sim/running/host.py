@@ -8,9 +8,9 @@ from typing import Any
 import cffi
 import numpy as np
 
-from ...codegen.layout import KERNELS
-from ...codegen.pipeline import Pipeline
-from ...codegen.stage import Stage
+from ...codegen.library.layout import KERNELS
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.stage import Stage
 from ...common.errors import StethosError
 from ...reference.arrays import Samples
 from ..building.compiler import ZIG, Compiler, build_library

@@ -6,14 +6,14 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
-from ...codegen.export import kit_sources
-from ...codegen.layout import KERNELS, place
-from ...codegen.library import Files, pipeline_sources, with_kernels
-from ...codegen.listening_c import without_listening
-from ...codegen.pipeline import Pipeline
-from ...codegen.pipeline_c import entry_points
-from ...codegen.runner_c import KIT
-from ...codegen.stage import Stage
+from ...codegen.export.folder import kit_sources
+from ...codegen.export.listening_c import without_listening
+from ...codegen.export.runner_c import KIT
+from ...codegen.library.gathering import Files, pipeline_sources, with_kernels
+from ...codegen.library.layout import KERNELS, place
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.pipeline_c import entry_points
+from ...codegen.pipelines.stage import Stage
 from ...codegen.stages.front_end import front_end_stages
 from ...common.errors import StethosError
 from ...common.files import read_text, write_files

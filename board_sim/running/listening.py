@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...codegen.pipeline import Pipeline
-from ...codegen.stage import Blockwise, Record, Stage
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.stage import Blockwise, Record, Stage
 from ...common.files import PathLike
 from ...fixedpoint.arith import quantise, saturate
 from ...fixedpoint.listen import listen as fixed_listen

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...codegen import c_text
-from ...codegen.library import Files, pipeline_sources
-from ...codegen.pipeline import Pipeline
-from ...codegen.pipeline_c import layouts
-from ...codegen.stage import Stage
+from ...codegen.library import c_text
+from ...codegen.library.gathering import Files, pipeline_sources
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.pipeline_c import layouts
+from ...codegen.pipelines.stage import Stage
 from ...common.errors import StethosError
 from ...reference.arrays import Samples
 from ..building.compiler import harness_file

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...codegen.library import Files
+from ...codegen.library.gathering import Files
 from ...reference import RATE
 from ...reference.arrays import Ints
 from ..building.compiler import ZIG, Compiler, build_image, harness_file

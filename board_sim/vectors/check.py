@@ -5,11 +5,11 @@ from typing import Protocol
 
 import numpy as np
 
-from ...codegen.model_file import Models
-from ...codegen.pipeline import Pipeline
-from ...codegen.pipeline_c import record_bytes
-from ...codegen.runner_c import suite
-from ...codegen.sources import model_digests, other_models
+from ...codegen.export.runner_c import suite
+from ...codegen.library.sources import model_digests, other_models
+from ...codegen.models.model_file import Models
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.pipeline_c import record_bytes
 from ...common.errors import StethosError
 from ...common.progress import tracked
 from ...reference import RATE

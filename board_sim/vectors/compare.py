@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...codegen.model_file import Models
-from ...codegen.registry import all_stages
+from ...codegen.models.model_file import Models
+from ...codegen.pipelines.registry import all_stages
 from ...common.errors import StethosError
 from ...common.progress import tracked
 from .golden import case_names, golden_values

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from ...codegen.stage import Record
+from ...codegen.pipelines.stage import Record
 from ...reference.arrays import Floats
 
 Pairs = Sequence[tuple[Floats, Floats]]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...codegen.pipeline import Pipeline
-from ...codegen.pipeline_c import record_bytes
-from ...codegen.sources import model_digests
+from ...codegen.library.sources import model_digests
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.pipeline_c import record_bytes
 from ...common.errors import StethosError
 from ...common.progress import tracked
 from ...reference.arrays import Ints

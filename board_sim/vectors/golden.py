@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...codegen.model_file import Models
-from ...codegen.pipeline import Pipeline
-from ...codegen.pipeline_c import record_bytes
-from ...codegen.registry import all_stages
-from ...codegen.stage import Record
+from ...codegen.models.model_file import Models
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.pipeline_c import record_bytes
+from ...codegen.pipelines.registry import all_stages
+from ...codegen.pipelines.stage import Record
 from ...common.errors import StethosError
 from ...reference.arrays import Floats, Samples
 from .protocol import Tally

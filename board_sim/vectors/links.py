@@ -7,7 +7,7 @@ from typing import Protocol
 
 import serial
 
-from ...codegen.library import Files
+from ...codegen.library.gathering import Files
 from ...common.errors import StethosError
 from ..building.compiler import Compiler, build_image, build_library, harness_file
 from ..building.cores import Core

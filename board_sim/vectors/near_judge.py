@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Collection, Sequence
 
-from ...codegen.model_file import Models
-from ...codegen.registry import all_stages
+from ...codegen.models.model_file import Models
+from ...codegen.pipelines.registry import all_stages
 from ...common.errors import StethosError
 from ...reference.arrays import Samples
 from .golden import case_names, decoded, golden_values

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...codegen.stage import Record
+from ...codegen.pipelines.stage import Record
 from ...common.errors import StethosError
 from ...common.files import read_text
 from ...reference.arrays import Floats

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...codegen import c_text
-from ...codegen.manifest import Manifest, sha256
-from ...codegen.pipeline import Pipeline
-from ...codegen.pipeline_c import record_bytes
-from ...codegen.registry import with_inputs
-from ...codegen.runner_c import suite
-from ...codegen.sources import model_digests
-from ...codegen.stage import SAMPLE, Record
+from ...codegen.export.runner_c import suite
+from ...codegen.library import c_text
+from ...codegen.library.sources import model_digests
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.pipeline_c import record_bytes
+from ...codegen.pipelines.registry import with_inputs
+from ...codegen.pipelines.stage import SAMPLE, Record
 from ...common.errors import StethosError
+from ...common.manifest import Manifest, sha256
 from ...common.progress import tracked
 from ...reference import RATE
 from ...reference.arrays import Samples

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...codegen.stage import Record, Stage
+from ...codegen.pipelines.stage import Record, Stage
 from ...common.errors import StethosError
 from ...reference.arrays import Floats
 from ..comparison import paired_events

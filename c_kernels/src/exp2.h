@@ -3,7 +3,7 @@
 #define STETHOS_EXP2_H
 
 #include "arith.h"
-#include "stethos/internal/tables/logexp_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 
 static inline int32_t stethos_exp2_inline(uint32_t x_q16) {
     const uint32_t whole = x_q16 >> 16;

@@ -2,7 +2,7 @@
 
 #include "arith.h"
 #include "dot.h"
-#include "stethos/internal/tables/fir_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 
 /* Samples are stored newest first, from `history[room]` down to `history[0]`. Then the latest
  * `length - 1` move back up. */

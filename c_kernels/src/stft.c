@@ -2,7 +2,7 @@
 
 #include "loops.h"
 #include "rfft.h"
-#include "stethos/internal/tables/dc_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 
 typedef char stethos_hops_come_in_fours[(STETHOS_STFT_HOP | STETHOS_STFT_PAPER_HOP) % 4 ? -1 : 1];
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..._analysis import Analysis
 from ..._audio.recording import Audio
 from ..._denoise import denoise
-from ...codegen.registry import select_nearest
+from ...codegen.pipelines.registry import select_nearest
 from ...common.files import PathLike
 from ...reference import RATE, analytic
 from ...reference.arrays import Samples

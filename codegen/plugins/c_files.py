@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ...common.errors import StethosError
 from ...common.files import read_text
-from ..layout import KERNELS, header_of, library_sources
-from ..stage import Stage
+from ..library.layout import KERNELS, header_of, library_sources
+from ..pipelines.stage import Stage
 
 _QUOTED = re.compile(r'^[ \t]*#[ \t]*include[ \t]*"([^"]+)"', re.MULTILINE)
 

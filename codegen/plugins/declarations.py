@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ...common.errors import StethosError
-from ..registry import all_stages
-from ..stage import Blockwise, Events, ModelSlot, Record, Stage, Streaming
+from ..pipelines.registry import all_stages
+from ..pipelines.stage import Blockwise, Events, ModelSlot, Record, Stage, Streaming
 
 _KEYWORDS = (
     "and asm auto bool break case catch char class const continue default delete do double else"

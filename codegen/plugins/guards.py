@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...common.errors import StethosError
 from ...reference.arrays import Floats, Ints
-from ..stage import Stage
+from ..pipelines.stage import Stage
 
 
 @contextmanager

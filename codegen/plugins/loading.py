@@ -10,8 +10,8 @@ from types import ModuleType
 
 from ...common.errors import StethosError
 from ...common.files import PathLike, read_text
-from ..registry import OWN, all_stages
-from ..stage import Stage
+from ..pipelines.registry import OWN, all_stages
+from ..pipelines.stage import Stage
 from .declarations import check_declaration, check_inputs
 from .guards import blaming
 

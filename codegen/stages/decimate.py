@@ -4,7 +4,7 @@ import numpy as np
 
 from ...fixedpoint import decimate as fixed_decimate
 from ...reference import decimate
-from ..stage import Record, Stage, Streaming, scaled
+from ..pipelines.stage import Record, Stage, Streaming, scaled
 from .spectra import DC
 
 DECIMATE = Stage(

@@ -5,7 +5,8 @@ import numpy as np
 from ...fixedpoint import biquad as fixed_biquad
 from ...fixedpoint import fir as fixed_fir
 from ...reference import biquad, fir
-from ..stage import Blockwise, Record, Stage, blocks
+from ..library import c_text
+from ..pipelines.stage import Blockwise, Record, Stage, blocks
 
 _BLOCK = 70
 """No multiple of four, so that the plain C after the fast paths runs too."""
@@ -27,16 +28,17 @@ BIQUAD = Stage(
     min_snr_db=75,
 )
 
+_TAPS_Q15 = fixed_fir.EXAMPLE_Q15.astype(np.int16)
+
 FIR_BAND_PASS = Stage(
     name="fir_band_pass",
     source="fir",
-    headers=("fir_tables",),
     c=Blockwise(
         _BLOCK,
         f"stethos_fir_run(&self->fir, in, {_BLOCK}, out);",
-        state="stethos_fir fir; int16_t history[STETHOS_FIR_HISTORY(STETHOS_FIR_EXAMPLE_TAPS)];",
-        init="stethos_fir_init(&self->fir, stethos_fir_example_q15, STETHOS_FIR_EXAMPLE_TAPS,"
-        " self->history);",
+        state=f"stethos_fir fir; int16_t history[STETHOS_FIR_HISTORY({len(_TAPS_Q15)})];",
+        init=f"static {c_text.definition('taps_q15', _TAPS_Q15)}\n"
+        f"stethos_fir_init(&self->fir, taps_q15, {len(_TAPS_Q15)}, self->history);",
     ),
     record=Record(np.int16, _BLOCK),
     reference=lambda x: blocks(fir.fir(x, fir.EXAMPLE).clip(-32768, 32767), _BLOCK),

@@ -15,7 +15,7 @@ from ...reference.arrays import Floats, Ints
 from ...reference.front_end import front_end, microphone, status
 from ...reference.front_end.faults import with_faults
 from ...reference.front_end.front_end import Conditioned
-from ..stage import SAMPLE, Record, Stage, Streaming
+from ..pipelines.stage import SAMPLE, Record, Stage, Streaming
 
 STATUS = Record(np.int32, status.COLUMNS, "stethos_status")
 FAULTY_RATE = 16000

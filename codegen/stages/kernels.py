@@ -10,7 +10,7 @@ from ...fixedpoint.noise.paper import modulation as fixed_modulation
 from ...reference import fir, magnitude, rfft
 from ...reference.arrays import Ints
 from ...reference.noise.paper import modulation
-from ..stage import Blockwise, Record, Stage, blocks, scaled
+from ..pipelines.stage import Blockwise, Record, Stage, blocks, scaled
 
 
 def _rfft(size: int) -> Stage:
@@ -74,7 +74,7 @@ MODULUS = Stage(
 FIR = Stage(
     name="fir",
     source="fir",
-    headers=("modulation_tables",),
+    headers=("modulation",),
     c=Blockwise(
         50,
         "stethos_fir_run(&self->fir, in, 50, out);",

@@ -13,8 +13,8 @@ from ...reference.front_end.front_end import LAG
 from ...reference.listen import listen
 from ...reference.listen.controls import Settings
 from ...reference.listen.listen import Source
-from ..c_text import block
-from ..stage import SAMPLE, Blockwise, Record, Stage, Streaming, blocks
+from ..library.c_text import block
+from ..pipelines.stage import SAMPLE, Blockwise, Record, Stage, Streaming, blocks
 
 Layer = Callable[..., NDArray[Any]]
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...reference.front_end import lost
-from ..stage import Record, Stage, Streaming
+from ..pipelines.stage import Record, Stage, Streaming
 
 LOST = Stage(
     name="lost",

@@ -1,19 +1,15 @@
-"""The cancellers of heart sounds in lung sounds that mask a spectrum."""
-
-from dataclasses import replace
+"""The default canceller: a network finds the heart in each band, and that part is subtracted."""
 
 import numpy as np
 
 from ...fixedpoint import rfft as fixed_rfft
-from ...fixedpoint.lung import lung as fixed_lung
 from ...fixedpoint.lung import lung_bands as fixed_bands
-from ...fixedpoint.lung import lung_features as fixed_features
 from ...fixedpoint.lung import lung_recurrent as fixed_recurrent
 from ...fixedpoint.lung import lung_spectrum as fixed_spectrum
-from ...reference.lung import lung, lung_bands, lung_features, lung_recurrent, lung_spectrum
+from ...reference.lung import lung_bands, lung_recurrent, lung_spectrum
 from ...reference.lung.lung_recurrent import DESIGN
 from ...reference.rfft import deinterleave, interleave
-from ..stage import AUDIO, SAMPLE, ModelSlot, Record, Stage, Streaming, scaled
+from ..pipelines.stage import AUDIO, SAMPLE, Record, Stage, Streaming
 from .mask_network import masks_stage
 from .spectra import BANDS, DC
 
@@ -27,38 +23,6 @@ LUNG_SPECTRUM = Stage(
     fixed=fixed_spectrum.spectra,
     to_float=fixed_rfft.to_float,
     min_snr_db=45,
-)
-
-LUNG_FEATURES = Stage(
-    name="lung_features",
-    source="lung_features",
-    inputs={"push": LUNG_SPECTRUM},
-    c=Streaming("stethos_lung_tracker"),
-    record=Record(np.int32, lung_features.FEATURES, "stethos_lung_features"),
-    reference=lambda spectra: lung_features.features(deinterleave(spectra)),
-    fixed=fixed_features.features,
-    to_float=scaled(fixed_features.BITS),
-    min_snr_db=20,
-)
-
-LUNG = Stage(
-    name="lung",
-    source="lung",
-    inputs={"push": LUNG_FEATURES, "spectra": LUNG_SPECTRUM, "samples": AUDIO},
-    models=(ModelSlot("lung", inputs=lung_features.FEATURES, outputs=lung.MASKS),),
-    c=Streaming("stethos_lung", "stethos_lung_init(self, stethos_lung_model);"),
-    record=SAMPLE,
-    reference=lambda features, spectra, x, model: lung.cancel_heart(
-        features, deinterleave(spectra), x, model
-    ),
-    fixed=fixed_lung.cancel_heart,
-    job="lung",
-    method="feedforward",
-    default_until="0.1.0",
-    min_snr_db=20,
-    meaning="The lung sound without the heart sounds, as samples at STETHOS_RATE_HZ. A sample"
-    " leaves at most 138 ms after it came. After stethos_flush, as many have come out as"
-    " went in.",
 )
 
 LUNG_BANDS = Stage(
@@ -75,19 +39,20 @@ LUNG_BANDS = Stage(
 
 LUNG_MASKS = masks_stage("lung", LUNG_BANDS, DESIGN)
 
-LUNG_RECURRENT = replace(
-    LUNG,
+LUNG_RECURRENT = Stage(
     name="lung_recurrent",
     source="lung_recurrent",
     inputs={"masks": LUNG_MASKS, "spectra": LUNG_SPECTRUM, "samples": AUDIO},
-    models=(),
     c=Streaming("stethos_lung_recurrent"),
+    record=SAMPLE,
     reference=lambda masks, spectra, x: lung_recurrent.cancel_heart(
         masks, deinterleave(spectra), x
     ),
     fixed=fixed_recurrent.cancel_heart,
     min_snr_db=15,
-    method="default",
-    default_until="",
-    handler=LUNG.name,
+    job="lung",
+    handler="lung",
+    meaning="The lung sound without the heart sounds, as samples at STETHOS_RATE_HZ. A sample"
+    " leaves at most 138 ms after it came. After stethos_flush, as many have come out as"
+    " went in.",
 )

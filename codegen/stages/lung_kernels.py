@@ -10,7 +10,7 @@ from ...fixedpoint import emd as fixed_emd
 from ...fixedpoint import lms as fixed_lms
 from ...fixedpoint import warp as fixed_warp
 from ...reference import FULL_SCALE, emd, lms, warp
-from ..stage import Blockwise, Record, Stage, blocks, scaled
+from ..pipelines.stage import Blockwise, Record, Stage, blocks, scaled
 
 _LMS_BLOCK = 100
 _LMS_STEP_Q15 = 8192

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...fixedpoint import mask_network as fixed_network
 from ...reference import mask_network
-from ..stage import ModelSlot, Record, Stage, Streaming, scaled
+from ..pipelines.stage import ModelSlot, Record, Stage, Streaming, scaled
 
 
 def masks_stage(job: str, levels: Stage, design: mask_network.Design) -> Stage:

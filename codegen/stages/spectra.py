@@ -11,7 +11,7 @@ from ...fixedpoint import rfft as fixed_rfft
 from ...fixedpoint import stft as fixed_stft
 from ...reference import bands, dc, magnitude, stft
 from ...reference.rfft import deinterleave, interleave
-from ..stage import Record, Stage, Streaming, scaled
+from ..pipelines.stage import Record, Stage, Streaming, scaled
 
 DC = Stage(
     name="dc",

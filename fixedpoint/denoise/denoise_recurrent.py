@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...reference.arrays import Ints
-from ...reference.denoise.denoise import BAND_OF_BIN
+from ...reference.bands import BAND_OF_BIN
 from ...reference.denoise.denoise_recurrent import DESIGN
 from ..arith import Constants
 from ..mask_network import design_constants

@@ -6,7 +6,7 @@ from ...reference.arrays import Ints
 from ...reference.lung.lung_resynthesis import OVERLAP_GAIN
 from ...reference.lung.lung_spectrum import AHEAD, HOP, SIZE
 from ...reference.stft import overlap_add
-from ..arith import q15, round_shift, saturate
+from ..arith import Constants, q15, round_shift, saturate
 from ..rfft import INVERSE_BITS, irfft
 from .lung_spectrum import WINDOW_Q15
 
@@ -23,3 +23,7 @@ def remove(x: Ints, spectra: Ints, masks: Ints, mask_bits: int) -> Ints:
     frames = irfft(np.pad(heart, [(0, 0), (0, SIZE + 2 - heart.shape[1])])) * WINDOW_Q15
     frames >>= np.minimum(15 + INVERSE_BITS - BITS - spectra[:-AHEAD, -1:], 31)
     return saturate(x - round_shift(overlap_add(frames, HOP, len(x)), BITS))
+
+
+def c_constants() -> Constants:
+    return {"lung_removed_bits": BITS, "lung_whole_mask_q15": WHOLE_MASK_Q15}

@@ -4,12 +4,11 @@ import numpy as np
 
 from ...reference.arrays import Floats, Ints
 from ...reference.murmur import cycle_map
-from ...reference.murmur.cycles import BANDS, LENGTH_UNIT
-from ...reference.murmur.typical_cycle import AGEING
+from ...reference.murmur.cycles import AGEING, BANDS, LENGTH_UNIT
 from .. import bands
 from ..arith import Constants
 from . import cycles
-from .typical_cycle import BITS, LEAST_RANGE_SUM
+from .cycles import LEAST_RANGE_SUM, MEAN_BITS
 
 WIDE = 2
 """The columns that need 32 bits: the time, and the cycles found."""
@@ -20,13 +19,13 @@ AGEING_SAMPLES = round(1 / (AGEING * (BANDS << cycles.BITS)))
 HELD_BITS, HELD_STEP_Q2 = 6, 3
 """A held cell has steps of 2.3 dB, or of 30 ms. A level changes by more from beat to beat."""
 
-REACH_Q8 = (cycle_map.REACH << BITS) - 1
+REACH_Q8 = (cycle_map.REACH << MEAN_BITS) - 1
 """One less than a power of two, to which an Arm core saturates in one instruction."""
 
 
 def _typical(cells_q2: Ints) -> Ints:
     held = np.minimum((cells_q2 + HELD_STEP_Q2 // 2) // HELD_STEP_Q2, 2**HELD_BITS - 1)
-    cells_q8 = (held * HELD_STEP_Q2) << (BITS - cycles.BITS)
+    cells_q8 = (held * HELD_STEP_Q2) << (MEAN_BITS - cycles.BITS)
     return np.asarray(cycle_map.typical(cells_q8, REACH_Q8, np.floor_divide))
 
 
@@ -54,7 +53,7 @@ def joined(records: Ints) -> Ints:
 
 def to_float(records: Ints) -> Floats:
     values = joined(records).astype(np.float64)
-    values[:, cycle_map.HEAD :] /= 2**BITS
+    values[:, cycle_map.HEAD :] /= 2**MEAN_BITS
     return values
 
 

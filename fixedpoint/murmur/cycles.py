@@ -1,48 +1,35 @@
-"""Heart cycles as one byte for each cell."""
+"""The number formats in which the murmur detectors hold heart cycles."""
 
-import numpy as np
-
-from ...reference.arrays import Ints
 from ...reference.murmur.cycles import (
     BANDS,
-    CELLS,
     HISTORY,
     HOP,
+    LEAST_RANGE,
     LENGTH_UNIT,
-    LEVELS,
-    PART_STATES,
-    PARTS,
-    QUIET,
+    PERIOD,
     STFT_LAG,
-    part_sums,
 )
-from .. import bands
-from ..arith import Constants, round_shift
+from ..arith import Constants
 
 BITS = 2
-"""Steps of 0.75 dB, which is far below a level's scatter from one cycle to the next."""
+"""A cycle's levels have steps of 0.75 dB, far less than they change from one cycle to the next."""
 
+MEAN_BITS = 8
+"""The fraction bits of a mean over cycles."""
 
-def cut(bands_q8: Ints, cycles: Ints, lag: int) -> Ints:
-    """The cells of each cycle in Q2."""
-    pairs = bands_q8[:, 0 : 2 * BANDS : 2] + bands_q8[:, 1 : 2 * BANDS : 2]
-    sums, widths = part_sums(round_shift(pairs, bands.BITS + 1 - BITS), cycles, lag)
-    lengths = np.minimum(np.diff(cycles) // (LENGTH_UNIT >> BITS), 255)
-    return np.hstack([(sums + widths // 2) // widths, lengths])
+LEAST_RANGE_SUM = round(LEAST_RANGE * (BANDS << BITS))
+"""`LEAST_RANGE` for a level that is summed over the bands."""
 
 
 def c_constants() -> Constants:
     return {
         "cycles_bits": BITS,
+        "cycles_mean_bits": MEAN_BITS,
         "cycles_bands": BANDS,
-        "cycles_parts": len(PART_STATES),
-        "cycles_quiet_parts": int(QUIET.sum()),
-        "cycles_levels": LEVELS,
-        "cycles_cells": CELLS,
         "cycles_hop": HOP,
         "cycles_length_unit": LENGTH_UNIT,
         "cycles_history": HISTORY,
         "cycles_stft_lag": STFT_LAG,
-        "cycles_first_parts": np.cumsum([0, *PARTS]).astype(np.uint8),
-        "cycles_is_quiet": QUIET.astype(np.uint8),
+        "cycles_period": PERIOD,
+        "cycles_least_range": LEAST_RANGE_SUM,
     }

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...reference.arrays import Ints
 from ...reference.noise import noise_summary as design
-from ...reference.noise.noise_features import POOL, STEPS, pooled
+from ...reference.noise.noise import POOL, STEPS, pooled
 from ...reference.noise.noise_summary import CHANNELS, HEARD, LOUD_CHANNELS
 from ..arith import Constants
 from ..bands import BITS

@@ -4,15 +4,15 @@ import numpy as np
 
 from ...reference.arrays import Ints
 from ...reference.segment.rhythm_scores import CHANNELS, CONTEXTS, SPACINGS
-from ...reference.segment.state_scores import LOOKAHEAD
+from ...reference.segment.state_logits import LOOKAHEAD
 from ..arith import Constants
 from ..models.model import Model
-from .state_scores import CHANNEL_BITS, LOGIT_BITS, state_scores
+from .state_logits import CHANNEL_BITS, LOGIT_BITS, state_logits
 
 
 def rhythm_scores(features: Ints, *models: Model) -> Ints:
     """For each step: the logit of each state in Q10, then when they were known."""
-    return state_scores(features, *models, contexts=CONTEXTS)
+    return state_logits(features, models, CONTEXTS)
 
 
 def c_constants() -> Constants:

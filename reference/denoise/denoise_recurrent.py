@@ -4,11 +4,9 @@ It hears nothing beyond the frame that it masks, so it adds no delay to that of 
 """
 
 from ..arrays import Complexes, Floats
-from ..bands import FLOORS
+from ..bands import BAND_OF_BIN, FLOORS, LEAD_IN
 from ..mask_network import Design
 from ..resynthesis import remove
-from .band_snr import LEAD_IN
-from .denoise import BAND_OF_BIN
 
 DESIGN = Design(FLOORS, units=16, ahead=0, lead_in=LEAD_IN)
 

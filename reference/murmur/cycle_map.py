@@ -13,8 +13,19 @@ from numpy.typing import NDArray
 
 from ..arrays import Flags, Floats, Ints
 from ..states import DIASTOLE, STATE, SYSTOLE, UNKNOWN
-from .cycles import BANDS, HOP, LENGTH_UNIT, STATES, STFT_LAG, find_cycles
-from .typical_cycle import AGEING, LEAST_RANGE, SCATTERS, best_cycles, report_times
+from .cycles import (
+    AGEING,
+    BANDS,
+    HOP,
+    LEAST_RANGE,
+    LENGTH_UNIT,
+    SCATTERS,
+    STATES,
+    STFT_LAG,
+    best_cycles,
+    find_cycles,
+    report_times,
+)
 
 STEP, HISTORY = 2 * HOP, 168
 """Levels are averaged over steps of 20 ms. This many are kept until the segmenter names them."""

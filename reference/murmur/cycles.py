@@ -1,28 +1,18 @@
-"""Cuts band levels into heart cycles of a fixed number of parts, whatever the heart rate."""
+"""Finds whole heart cycles, and chooses those that a murmur detector should look at."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Flags, Floats, Ints
+from .. import RATE
+from ..arrays import Flags, Ints
 from ..states import DIASTOLE, END, S1, S2, START, STATE, SYSTOLE, UNKNOWN
 from ..stft import DEFAULT
 
 STATES = (S1, SYSTOLE, S2, DIASTOLE)
-PARTS = (3, 8, 3, 10)
-"""The equal parts that each of `STATES` is cut into."""
-
-PART_STATES = np.repeat(STATES, PARTS)
-QUIET = np.isin(PART_STATES, (SYSTOLE, DIASTOLE))
-"""The parts between the heart sounds."""
-
 BANDS = 6
 """Neighbours among the shared bands are averaged in pairs. These six end at 1 kHz."""
-
-LEVELS = len(PART_STATES) * BANDS
-CELLS = LEVELS + len(STATES)
-"""A cycle's cells are the log2 level of each part and band, then the length of each state."""
 
 HOP = DEFAULT.hop()
 LENGTH_UNIT = 4 * HOP
@@ -32,6 +22,17 @@ HISTORY = 384
 
 STFT_LAG = (DEFAULT.window() - HOP) // 2
 """Frame k of the shared STFT stands for the hop that starts this far before sample k * HOP."""
+
+PERIOD = 3 * RATE
+"""A detector reports once in this many samples."""
+
+SCATTERS = 2 * BANDS
+
+LEAST_RANGE = 1.25
+"""A cycle is spoilt unless a heart sound stands this far (3.8 dB) above its quietest part."""
+
+AGEING = 1 / (432 * 512)
+"""What a cycle's rank gains for each sample that it is later: 1 dB in 18 s."""
 
 
 def in_history(intervals: Ints, frames: int, lag: int) -> Flags:
@@ -53,19 +54,14 @@ def find_cycles(intervals: Ints, frames: int, lag: int) -> Ints:
     return np.column_stack([intervals[rows, START], intervals[rows[:, -1], END]])
 
 
-def part_sums(levels: NDArray[Any], cycles: Ints, lag: int) -> tuple[NDArray[Any], Ints]:
-    """For each cycle's level cells: the sum over the part's samples, and their number."""
-    state = PART_STATES - S1
-    number = np.concatenate([np.arange(parts) for parts in PARTS])
-    starts = cycles[:, state] + np.diff(cycles)[:, state] * number // np.array(PARTS)[state]
-    edges = np.column_stack([starts, cycles[:, -1]]) + lag
-    frame, into = np.divmod(edges, HOP)
-    running = HOP * levels.cumsum(axis=0)[frame] - (HOP - into[..., None]) * levels[frame]
-    return np.diff(running, axis=1).reshape(-1, LEVELS), np.diff(edges).repeat(BANDS, axis=1)
+def report_times(intervals: Ints) -> list[int]:
+    """Where records reach: the first sound or unknown stretch known in each PERIOD, and the end."""
+    _, ends, _, known_at = intervals[~np.isin(intervals[:, STATE], (SYSTOLE, DIASTOLE))].T
+    due = np.diff(known_at // PERIOD, prepend=0) > 0
+    return [*ends[due].tolist(), int(intervals[-1, END]) if len(intervals) else 0]
 
 
-def cut(bands: Floats, cycles: Ints, lag: int) -> Floats:
-    """The cells of each cycle."""
-    levels = (bands[:, 0 : 2 * BANDS : 2] + bands[:, 1 : 2 * BANDS : 2]) / 2
-    sums, widths = part_sums(levels, cycles, lag)
-    return np.hstack([sums / widths, np.diff(cycles) / LENGTH_UNIT])
+def best_cycles(ranks: NDArray[Any], usable: Flags, most: int) -> Ints:
+    """The numbers of the `most` usable cycles of highest rank. Of equal ranks, the older goes."""
+    candidates = np.flatnonzero(usable)
+    return candidates[np.argsort(ranks[candidates], kind="stable")[-most:]]

@@ -15,10 +15,9 @@ from numpy.typing import NDArray
 from ..arrays import Floats
 from ..models.model import Model
 from ..states import S1
-from . import murmur
+from . import verdict
 from .cycle_map import CELLS, CLEAN, HEAD, HEARD, LEVELS, PART_STATES, PARTS, PHASES, phase_means
-from .cycles import BANDS, STATES
-from .typical_cycle import SCATTERS
+from .cycles import BANDS, SCATTERS, STATES
 
 RANGE = 22
 """Levels more than this (66 dB) below the loudest are raised, so that silence has a level too."""
@@ -149,16 +148,16 @@ def decide(
     shape, grade = scorers
     scores = odds[:, MURMUR_ODDS]
     doubts = {
-        murmur.FEW_CYCLES: maps[:, CLEAN] < murmur.FEWEST_CYCLES,
-        murmur.GAPS: maps[:, HEARD] < FEWEST_HEARD,
-        murmur.NOISE: odds[:, POOR_ODDS] > np.where(scores > prior, scores, 0),
+        verdict.FEW_CYCLES: maps[:, CLEAN] < verdict.FEWEST_CYCLES,
+        verdict.GAPS: maps[:, HEARD] < FEWEST_HEARD,
+        verdict.NOISE: odds[:, POOR_ODDS] > np.where(scores > prior, scores, 0),
     }
     reasons = np.select(list(doubts.values()), list(doubts))
     timings = np.hstack([shape(shapes), odds[:, SYSTOLIC_ODDS:]])
-    records = murmur.decide(maps, reasons == 0, scores, timings, prior, prior)
-    loudness = grade(grade_inputs(shapes, records[:, murmur.SYSTOLIC_CLASS]))[:, 0]
-    grades = np.where(loudness > 0, murmur.LOUD, murmur.SOFT)
-    present = records[:, murmur.VERDICT] == murmur.PRESENT
+    records = verdict.decide(maps, reasons == 0, scores, timings, prior, prior)
+    loudness = grade(grade_inputs(shapes, records[:, verdict.SYSTOLIC_CLASS]))[:, 0]
+    grades = np.where(loudness > 0, verdict.LOUD, verdict.SOFT)
+    present = records[:, verdict.VERDICT] == verdict.PRESENT
     return records, np.column_stack([reasons, present * grades])
 
 
@@ -167,5 +166,5 @@ def murmurs(maps: Floats, window: Model, cycle: Model, shape: Model, grade: Mode
     levels, context = describe(maps[:, HEAD:])
     odds = cycle.scores(cycle_inputs(levels, context, window))
     shapes, scorers = shape_inputs(levels, context), (shape.scores, grade.scores)
-    records, rest = decide(maps, odds, shapes, scorers, murmur.PRIOR)
-    return np.column_stack([records, murmur.probability(records[:, murmur.SCORE]), rest])
+    records, rest = decide(maps, odds, shapes, scorers, verdict.PRIOR)
+    return np.column_stack([records, verdict.probability(records[:, verdict.SCORE]), rest])

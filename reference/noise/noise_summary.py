@@ -9,7 +9,7 @@ import numpy as np
 from .. import bands
 from ..arrays import Floats
 from ..models.model import Model
-from .noise_features import POOL, STEPS, pooled
+from .noise import POOL, STEPS, pooled
 
 HEARD = STEPS - 1
 """A frame's first step is left out, since its windows reach into the frame before."""

@@ -1,4 +1,4 @@
-"""The default segmenter's network: `state_scores` with more MLPs, each over three steps.
+"""The default segmenter's network: six MLPs, of which each but the first reads three steps.
 
 The spacing triples from one MLP to the next, so every step within 0.86 s is heard. The last MLP
 looks at its close neighbours again, once they all know the rhythm.
@@ -6,7 +6,7 @@ looks at its close neighbours again, once they all know the rhythm.
 
 from ..arrays import Floats
 from ..models.model import Model
-from .state_scores import LOOKAHEAD, state_scores
+from .state_logits import LOOKAHEAD, state_logits
 
 CHANNELS = 12
 SPACINGS = (1, 3, 9, 24, 6)
@@ -19,4 +19,4 @@ assert sum(SPACINGS) == LOOKAHEAD, "what follows a segmenter keeps audio for thi
 
 def rhythm_scores(features: Floats, *models: Model) -> Floats:
     """For each step: the logit of each state, then when they were known."""
-    return state_scores(features, *models, contexts=CONTEXTS)
+    return state_logits(features, models, CONTEXTS)

@@ -10,8 +10,8 @@ from stethos.board_sim.running.firmware import Firmware
 from stethos.board_sim.running.host import HostLibrary
 from stethos.board_sim.signals import demo_recording, edge_cases
 from stethos.board_sim.verification import block_sizes
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.registry import all_stages
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.pipelines.registry import all_stages
 
 EVERYTHING = Pipeline(all_stages().values())
 FORBIDDEN = re.compile(

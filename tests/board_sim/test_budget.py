@@ -10,7 +10,7 @@ from pipeline import BUDGETS, HEART, NO_DENOISER, TABLES_IN_RAM, Work
 
 from stethos import read_audio
 from stethos.board_sim.signals import demo_recording
-from stethos.codegen.registry import HEART_JOBS
+from stethos.codegen.pipelines.registry import HEART_JOBS
 
 firmware = cache(pipeline.firmware_for)
 

@@ -9,8 +9,8 @@ from stethos import write_vectors
 from stethos.board_sim.comparison import Distance
 from stethos.board_sim.vectors.float_check import check_reference
 from stethos.board_sim.vectors.storage import read_vector_set
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.registry import all_stages
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.pipelines.registry import all_stages
 from stethos.reference.dc import remove_dc
 
 SOUNDS = np.array(

@@ -6,7 +6,7 @@ import soundfile
 from porting_kit import edit
 
 from stethos.board_sim.signals import demo_recording
-from stethos.codegen.layout import KERNELS
+from stethos.codegen.library.layout import KERNELS
 
 
 @pytest.fixture

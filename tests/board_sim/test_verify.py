@@ -10,8 +10,8 @@ from porting_kit import edit
 
 from stethos.board_sim.board import known_boards
 from stethos.board_sim.signals import demo_recording
-from stethos.codegen.layout import KERNELS
-from stethos.codegen.pipeline import Pipeline
+from stethos.codegen.library.layout import KERNELS
+from stethos.codegen.pipelines.pipeline import Pipeline
 from stethos.codegen.stages.spectra import STFT
 
 
@@ -38,7 +38,7 @@ def test_a_real_recording_on_every_board(cli, data, board):
 
 
 def test_one_altered_constant_is_found_at_its_stage(cli, recording, tmp_path):
-    copy = altered(tmp_path, "src/tables/stft_tables.c", "32767", "32000")
+    copy = altered(tmp_path, "src/tables/kernel_tables.c", "32746, 32767", "32746, 32000")
     status, out, err = cli("verify", recording, "--stage", "noise", "--sources", copy, "--json")
     result = json.loads(out)
     assert (status, result["bit_exact"]) == (1, False)

@@ -14,7 +14,7 @@ import soxr
 
 from stethos.board_sim.signals import demo_recording
 from stethos.cli import progress
-from stethos.codegen.releases import shipped_models
+from stethos.codegen.models.releases import shipped_models
 from stethos.common.parallel import in_order
 from stethos.common.progress import LISTENER, tracked
 from stethos.training.tables import read_states

@@ -8,10 +8,11 @@ from support import assert_bit_exact, budget, float_and_fixed, snr_db
 
 from stethos.board_sim.running.backends import Runner
 from stethos.board_sim.signals import demo_recording, edge_cases
-from stethos.codegen.model_file import Models
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.registry import select
-from stethos.codegen.stages.denoise import DENOISE, DENOISE_RECURRENT
+from stethos.codegen.models.model_file import Models
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.pipelines.registry import select
+from stethos.codegen.stages.denoise import DENOISE_RECURRENT
+from stethos.codegen.stages.legacy.denoise import DENOISE
 from stethos.reference import RATE, synth
 from stethos.training.denoise.made_findings import FINDINGS, changes_db
 from stethos.training.denoise.noises import words

@@ -3,10 +3,10 @@ import pytest
 import soundfile
 
 from stethos.board_sim.running.backends import Runner
-from stethos.codegen.model_file import Models
-from stethos.codegen.pipeline import Pipeline
+from stethos.codegen.models.model_file import Models
+from stethos.codegen.pipelines.pipeline import Pipeline
 from stethos.reference import mask_network, resynthesis, stft, synth
-from stethos.reference.denoise.denoise import BAND_OF_BIN
+from stethos.reference.bands import BAND_OF_BIN
 from stethos.training.dataset import load_recordings
 from stethos.training.denoise import fitting
 from stethos.training.denoise.examples import Sources

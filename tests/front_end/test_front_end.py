@@ -17,10 +17,10 @@ from stethos._audio.conditioning import heard
 from stethos.board_sim.building.compiler import build_library
 from stethos.board_sim.running.backends import Runner
 from stethos.board_sim.running.front_end import HostFrontEnd
-from stethos.codegen.library import with_kernels
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.registry import select
-from stethos.codegen.self_test import front_end_results
+from stethos.codegen.export.self_test import front_end_results
+from stethos.codegen.library.gathering import with_kernels
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.pipelines.registry import select
 from stethos.codegen.stages.front_end import FRONT_END_16000, FRONT_END_FAULTS, FRONT_ENDS
 from stethos.fixedpoint.front_end.front_end import condition
 from stethos.reference.front_end import status

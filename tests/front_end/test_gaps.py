@@ -7,7 +7,7 @@ from support import assert_bit_exact
 from stethos import Audio, analyze
 from stethos.board_sim.running.front_end import HostFrontEnd
 from stethos.board_sim.running.host import HostLibrary
-from stethos.codegen.pipeline import Pipeline
+from stethos.codegen.pipelines.pipeline import Pipeline
 from stethos.codegen.stages.lost import LOST
 from stethos.reference import synth
 from stethos.reference.front_end import status

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support import assert_bit_exact, float_and_fixed, snr_db
 
-from stethos.codegen.stages.spwvd import ANALYTIC
+from stethos.codegen.stages.paper.spwvd import ANALYTIC
 from stethos.fixedpoint import analytic as fixed
 from stethos.reference import RATE, analytic
 

@@ -6,7 +6,7 @@ from support import float_and_fixed, snr_db
 from stethos.codegen.stages.decimate import DECIMATE
 from stethos.fixedpoint import decimate as fixed
 from stethos.reference import RATE, decimate
-from stethos.reference.segment.envelope import details
+from stethos.reference.segment.paper.envelope import details
 
 
 def test_the_half_band_filter_keeps_its_band_and_stops_what_would_alias():

@@ -8,7 +8,7 @@ from bare import PATHS, Bare
 from numpy.lib.stride_tricks import sliding_window_view
 
 from stethos.board_sim.building.compiler import build_library
-from stethos.codegen.library import with_kernels
+from stethos.codegen.library.gathering import with_kernels
 
 SOURCE = '#include "dot.h"\n'
 WIDTHS = [*range(2, 36, 2), 150]

@@ -5,8 +5,8 @@ import pytest
 import pywt
 from support import assert_bit_exact
 
-from stethos.codegen.stage import Blockwise, Record, blocks
-from stethos.codegen.stages.denoise_paper import DWT
+from stethos.codegen.pipelines.stage import Blockwise, Record, blocks
+from stethos.codegen.stages.paper.denoise import DWT
 from stethos.fixedpoint import dwt
 
 LENGTHS = [1, 2, 5, 11, 12, 13, 101]

@@ -10,8 +10,8 @@ from support import CHECKED, assert_same_bits
 from stethos.board_sim.running.backends import Runner
 from stethos.board_sim.running.host import HostLibrary
 from stethos.board_sim.signals import demo_recording, edge_cases
-from stethos.codegen.model_file import Models
-from stethos.codegen.pipeline import Pipeline
+from stethos.codegen.models.model_file import Models
+from stethos.codegen.pipelines.pipeline import Pipeline
 from stethos.codegen.stages.denoise import DENOISE_MASKS
 from stethos.codegen.stages.lung import LUNG_MASKS
 from stethos.fixedpoint import mask_network as fixed

@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import get_window
 from support import float_and_fixed, snr_db
 
-from stethos.codegen.stages.spwvd import SPWVD, SPWVD_BANDS
+from stethos.codegen.stages.paper.spwvd import SPWVD, SPWVD_BANDS
 from stethos.reference import RATE, spwvd, synth
 from stethos.reference.murmur.paper import spwvd_bands
 

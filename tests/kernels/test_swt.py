@@ -4,7 +4,7 @@ import pywt
 from support import assert_bit_exact, snr_db
 
 from stethos import StethosError
-from stethos.codegen.stage import Blockwise, Record, Stage, blocks
+from stethos.codegen.pipelines.stage import Blockwise, Record, Stage, blocks
 from stethos.fixedpoint import swt as fixed
 from stethos.reference import swt
 

@@ -16,9 +16,9 @@ from stethos.board_sim.building.compiler import build_library
 from stethos.board_sim.running.host import HostLibrary
 from stethos.board_sim.running.session import cut
 from stethos.board_sim.signals import demo_recording
-from stethos.codegen.library import with_kernels
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.registry import all_stages
+from stethos.codegen.library.gathering import with_kernels
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.pipelines.registry import all_stages
 from stethos.codegen.stages.listen import source_lag
 from stethos.reference.front_end.front_end import LAG, RATES
 from stethos.reference.listen.controls import MODES, SOURCES

@@ -5,9 +5,10 @@ from support import budget, float_and_fixed, snr_db
 
 import stethos
 from stethos._lung import lung
-from stethos.codegen.model_file import Models
-from stethos.codegen.registry import select
-from stethos.codegen.stages.lung import LUNG, LUNG_FEATURES, LUNG_RECURRENT
+from stethos.codegen.models.model_file import Models
+from stethos.codegen.pipelines.registry import select
+from stethos.codegen.stages.legacy.lung import LUNG, LUNG_FEATURES
+from stethos.codegen.stages.lung import LUNG_RECURRENT
 from stethos.reference import synth
 from stethos.reference.lung_simulation import simulate
 from stethos.training.lung.mixing import Mixture

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from stethos.codegen.model_file import Models
+from stethos.codegen.models.model_file import Models
 from stethos.reference import synth
 from stethos.training.dataset import load_recordings
 from stethos.training.folds import split

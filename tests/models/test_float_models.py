@@ -12,13 +12,13 @@ from sklearn.preprocessing import StandardScaler
 
 from stethos.board_sim.building.compiler import ZIG, build_library
 from stethos.codegen import stock_c
-from stethos.codegen.assemblers import tree_of
-from stethos.codegen.float_models import float_c
-from stethos.codegen.library import with_kernels
-from stethos.codegen.lowering import lower
-from stethos.codegen.model_c import model_files
-from stethos.codegen.model_file import read_model
-from stethos.codegen.releases import SHIPPED
+from stethos.codegen.conversion.assemblers import tree_of
+from stethos.codegen.conversion.lowering import lower
+from stethos.codegen.export.float_models import float_c
+from stethos.codegen.library.gathering import with_kernels
+from stethos.codegen.models.model_c import model_files
+from stethos.codegen.models.model_file import read_model
+from stethos.codegen.models.releases import SHIPPED
 from stethos.fixedpoint.models.mlp import Mlp
 from stethos.fixedpoint.models.packed_mlp import can_pack
 from stethos.reference.models.svm import Svm

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from stethos import StethosError
-from stethos.codegen.model_file import Models, read_model, write_models
-from stethos.codegen.registry import all_stages
-from stethos.codegen.releases import shipped_models
+from stethos.codegen.models.model_file import Models, read_model, write_models
+from stethos.codegen.models.releases import shipped_models
+from stethos.codegen.pipelines.registry import all_stages
 
 SLOTS = {slot.name: slot for stage in all_stages().values() for slot in stage.models}
 

@@ -10,10 +10,10 @@ from bare import PATHS, extremes, model_scores
 from support import snr_db
 
 from stethos import StethosError
-from stethos.codegen.model_c import model_files
-from stethos.codegen.model_file import StoredModel
-from stethos.codegen.packing import packed
-from stethos.codegen.quantiser import quantise_model
+from stethos.codegen.conversion.packing import packed
+from stethos.codegen.conversion.quantiser import quantise_model
+from stethos.codegen.models.model_c import model_files
+from stethos.codegen.models.model_file import StoredModel
 from stethos.fixedpoint.arith import quantise
 from stethos.fixedpoint.models.packed_mlp import SUM_LIMIT, can_pack
 from stethos.reference.models.mlp import Layer, Mlp

@@ -5,10 +5,10 @@ from support import assert_bit_exact, budget
 from stethos import read_audio
 from stethos._murmur import Murmur, murmur_of
 from stethos.board_sim.running.backends import Runner
-from stethos.codegen.pipeline import Pipeline
+from stethos.codegen.pipelines.pipeline import Pipeline
 from stethos.codegen.stages.murmur import MURMUR_SCAN
 from stethos.reference import RATE, synth
-from stethos.reference.murmur.murmur import CLASSES, END, PRESENT, VERDICT
+from stethos.reference.murmur.verdict import CLASSES, END, PRESENT, VERDICT
 from stethos.training.dataset import load_recordings
 from stethos.training.devices import CONDITIONS, through_front_end
 from stethos.training.disease import draw_findings, sick_heart

@@ -5,8 +5,10 @@ from support import budget
 from stethos import Audio, analyze, read_audio
 from stethos.board_sim.running.backends import Runner
 from stethos.board_sim.signals import demo_recording
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.stages.noise import NOISE, NOISE_FRAME, NOISE_PAPER
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.stages.legacy.noise import NOISE
+from stethos.codegen.stages.noise import NOISE_FRAME
+from stethos.codegen.stages.paper.noise import NOISE_PAPER
 from stethos.reference import RATE, synth
 
 ALL = Pipeline([NOISE_FRAME, NOISE, NOISE_PAPER])

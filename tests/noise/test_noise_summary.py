@@ -3,7 +3,7 @@ import pytest
 from support import assert_bit_exact
 
 from stethos.board_sim.signals import demo_recording
-from stethos.codegen.model_file import Models
+from stethos.codegen.models.model_file import Models
 from stethos.codegen.stages.noise import NOISE_FRAME, NOISE_SUMMARY
 from stethos.reference import bands
 from stethos.reference.noise import noise_summary as design

@@ -12,8 +12,8 @@ import stethos
 from stethos import StethosError, plugin
 from stethos.board_sim.signals import demo_recording
 from stethos.codegen import convert
+from stethos.codegen.pipelines.registry import all_stages
 from stethos.codegen.plugins.new import write_plugin
-from stethos.codegen.registry import all_stages
 
 SHORT = stethos.Audio.from_array(demo_recording(0.5))
 

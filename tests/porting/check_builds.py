@@ -21,7 +21,7 @@ from porting_kit import (
 
 from stethos._export import export
 from stethos._vectors import write_vectors
-from stethos.codegen.packaging import single
+from stethos.codegen.export.packaging import single
 from stethos.common.files import write_files
 
 BARE = ["-DCMAKE_SYSTEM_NAME=Generic", "-DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY"]

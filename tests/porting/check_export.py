@@ -25,8 +25,8 @@ from stethos._vectors import check_vectors, write_vectors
 from stethos.board_sim.building.compiler import ZIG, find_compiler
 from stethos.board_sim.building.cores import CORES
 from stethos.board_sim.running.stack import stack_used
-from stethos.codegen.library import with_kernels
-from stethos.codegen.registry import all_stages
+from stethos.codegen.library.gathering import with_kernels
+from stethos.codegen.pipelines.registry import all_stages
 from stethos.common.errors import StethosError
 
 HOST = {"gcc": "gcc", "zig": f"{shlex.join(ZIG.command)} -fno-sanitize=undefined"}

@@ -20,9 +20,9 @@ from stethos.board_sim.comparison import first_mismatch
 from stethos.board_sim.running.host import HostLibrary
 from stethos.board_sim.running.session import cut
 from stethos.board_sim.signals import demo_recording, edge_cases
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.registry import all_stages
-from stethos.codegen.runner_c import suite
+from stethos.codegen.export.runner_c import suite
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.pipelines.registry import all_stages
 
 PRELOADING = dict(os.environ)
 os.environ.pop("LD_PRELOAD")  # The compiler would be several times slower with it.

@@ -17,10 +17,10 @@ from stethos.board_sim.running.session import harness_sources
 from stethos.board_sim.vectors.check import check_target
 from stethos.board_sim.vectors.protocol import RunnerClient
 from stethos.board_sim.vectors.storage import read_vector_set
-from stethos.codegen.layout import KERNELS
-from stethos.codegen.model_file import Models
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.registry import select as select_stages
+from stethos.codegen.library.layout import KERNELS
+from stethos.codegen.models.model_file import Models
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.pipelines.registry import select as select_stages
 
 XTENSA, MINGW = "xtensa-lx106-elf", "x86_64-w64-mingw32"
 WINDOWS = ZIG.with_flags("-target", "x86_64-windows-gnu", "-Werror")

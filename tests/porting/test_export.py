@@ -13,10 +13,10 @@ from support import ROOT
 from stethos import StethosError
 from stethos._export import export
 from stethos.board_sim.building.compiler import ZIG, build_library
-from stethos.codegen.library import with_kernels
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.registry import select
-from stethos.codegen.self_test import pipeline_input
+from stethos.codegen.export.self_test import pipeline_input
+from stethos.codegen.library.gathering import with_kernels
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.pipelines.registry import select
 from stethos.fixedpoint.front_end.microphone import to_firmware_rate
 from stethos.reference import synth
 
@@ -164,7 +164,7 @@ def test_the_self_test_finds_one_wrong_value_in_a_table(folder):
         opening, value = re.findall(rf"({table}\[.*\s+)(-?\d+)", path.read_text())[-1]
         edit(path, opening + value, opening + str(int(value) + 4000))
 
-    spoil(folder / "src/tables/microphone_tables.c", "8000_taps_q15")
+    spoil(folder / "src/tables/front_end_tables.c", "8000_taps_q15")
     _, c = client(folder)
     assert [c.self_test(rate) for rate in (4000, 8000, 16125)] == [1, 0, 1]
     spoil(min((folder / "src/models").glob("*_model.c")), "values")

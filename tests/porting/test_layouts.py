@@ -8,9 +8,9 @@ from porting_kit import contents, edit, stack_bytes
 from stethos import StethosError, check_vectors, export, profile, write_vectors
 from stethos.board_sim.building.compiler import ZIG, build_library
 from stethos.board_sim.running.stack import MARGIN, stack_needed
-from stethos.codegen.layout import KERNELS
-from stethos.codegen.library import with_kernels
-from stethos.codegen.packaging import single
+from stethos.codegen.export.packaging import single
+from stethos.codegen.library.gathering import with_kernels
+from stethos.codegen.library.layout import KERNELS
 
 # Two sources that use the same private names for different things, as any two stages may.
 SHARED = """#ifndef SHARED_H

@@ -5,7 +5,7 @@ from elftools.elf.elffile import ELFFile
 
 from stethos.board_sim.building.compiler import ZIG, build_image
 from stethos.board_sim.building.cores import CORES
-from stethos.codegen.library import with_kernels
+from stethos.codegen.library.gathering import with_kernels
 
 SOURCE = """#include "stethos/base.h"
 STETHOS_RAM_TABLE const int16_t table[4] = {1, 2, 3, 4};

@@ -14,10 +14,10 @@ from stethos import StethosError, __version__
 from stethos._vectors import check_vectors, write_vectors
 from stethos.board_sim.building.compiler import ZIG
 from stethos.board_sim.vectors import links
-from stethos.codegen.library import with_kernels
-from stethos.codegen.model_file import Models
-from stethos.codegen.registry import select as select_stages
-from stethos.codegen.runner_c import runner_files
+from stethos.codegen.export.runner_c import runner_files
+from stethos.codegen.library.gathering import with_kernels
+from stethos.codegen.models.model_file import Models
+from stethos.codegen.pipelines.registry import select as select_stages
 
 STAGES = ["dc", "rfft256", "microphone_8000"]
 END = b"\xc0"

@@ -14,7 +14,7 @@ from stethos import StethosError, listen, read_audio
 from stethos._audio import source
 from stethos.board_sim.building.cache import cached
 from stethos.board_sim.building.compiler import find_compiler
-from stethos.codegen.manifest import Manifest
+from stethos.common.manifest import Manifest
 
 
 @pytest.mark.parametrize(

@@ -14,11 +14,11 @@ from stethos._export import export
 from stethos._vectors import check_vectors, write_vectors
 from stethos.board_sim.building.compiler import ZIG, build_library
 from stethos.board_sim.running import host_process
-from stethos.codegen.layout import KERNELS
-from stethos.codegen.model_file import read_model, write_models
-from stethos.codegen.registry import all_stages, with_inputs
-from stethos.codegen.releases import shipped_models
-from stethos.codegen.runner_c import suite
+from stethos.codegen.export.runner_c import suite
+from stethos.codegen.library.layout import KERNELS
+from stethos.codegen.models.model_file import read_model, write_models
+from stethos.codegen.models.releases import shipped_models
+from stethos.codegen.pipelines.registry import all_stages, with_inputs
 from stethos.fixedpoint.dc import remove_dc
 
 LOOP = "while (count) {"

@@ -6,7 +6,7 @@ from collections import Counter
 from support import ROOT
 
 import stethos
-from stethos.codegen.layout import KERNELS
+from stethos.codegen.library.layout import KERNELS
 
 PUBLIC = sorted((KERNELS / "include/stethos").glob("*.h"))
 

@@ -26,7 +26,7 @@ def test_the_recipe_gives_a_verified_stage(tmp_path):
         environment = os.environ | {"PYTHONPATH": str(tmp_path)}
         return subprocess.check_output([sys.executable, *arguments], env=environment, cwd=tmp_path)
 
-    run("-m", "stethos.codegen.tables", package / "c_kernels")
+    run("-m", "stethos.codegen.library.tables", package / "c_kernels")
     command = "from stethos.cli import main; main()"
     result = json.loads(run("-c", command, "verify", "--stage", "rectify", "--json"))
     rectify = result["stages"][-1]

@@ -2,8 +2,8 @@ import runpy
 
 from support import ROOT
 
-from stethos.codegen.layout import KERNELS
-from stethos.codegen.tables import table_files
+from stethos.codegen.library.layout import KERNELS
+from stethos.codegen.library.tables import table_files
 
 
 def test_generated_tables_are_up_to_date():

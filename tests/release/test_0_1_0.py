@@ -9,10 +9,10 @@ from support import ROOT, write_manual_recordings
 
 import stethos
 from stethos.board_sim.building.compiler import ZIG
-from stethos.codegen.model_file import Models, read_model
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.releases import shipped_models
-from stethos.codegen.sources import model_digests, open_sources
+from stethos.codegen.library.sources import model_digests, open_sources
+from stethos.codegen.models.model_file import Models, read_model
+from stethos.codegen.models.releases import shipped_models
+from stethos.codegen.pipelines.pipeline import Pipeline
 from stethos.reference import synth
 
 STORED = ROOT / "tests/release/0.1.0"

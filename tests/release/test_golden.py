@@ -10,9 +10,9 @@ from support import ROOT
 
 from stethos import check_vectors
 from stethos.board_sim.vectors.storage import read_vector_set
-from stethos.codegen.model_file import read_model
-from stethos.codegen.registry import all_stages
-from stethos.codegen.releases import shipped_models
+from stethos.codegen.models.model_file import read_model
+from stethos.codegen.models.releases import shipped_models
+from stethos.codegen.pipelines.registry import all_stages
 
 SETS = [ROOT / "tests/vectors", *sorted(ROOT.glob("tests/release/*/vectors/*"))]
 each_set = pytest.mark.parametrize("folder", SETS, ids=lambda folder: folder.name)

@@ -6,9 +6,10 @@ from dataclasses import replace
 import pytest
 
 import stethos
-from stethos.codegen import registry, releases
-from stethos.codegen.model_file import Models, read_model, write_models
-from stethos.codegen.stage import Streaming
+from stethos.codegen.models import releases
+from stethos.codegen.models.model_file import Models, read_model, write_models
+from stethos.codegen.pipelines import registry
+from stethos.codegen.pipelines.stage import Streaming
 
 
 def refitted(name):

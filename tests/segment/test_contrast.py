@@ -1,7 +1,7 @@
 import numpy as np
 from support import float_and_fixed
 
-from stethos.codegen.stages.segment import CONTRAST
+from stethos.codegen.stages.legacy.segment import CONTRAST
 from stethos.fixedpoint.segment import contrast as fixed
 from stethos.reference import bands, synth
 from stethos.reference.segment.contrast import BANDS, FEATURES, contrast

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 import scipy
 
-from stethos.fixedpoint.segment.envelope.peaks import peaks
 from stethos.fixedpoint.segment.heart_rate import heart_rates
+from stethos.fixedpoint.segment.paper.envelope.peaks import peaks
 from stethos.fixedpoint.segment.paper.group_delay import candidates
-from stethos.fixedpoint.segment.search.pairing import pair
-from stethos.fixedpoint.segment.search.period import periods
-from stethos.fixedpoint.segment.search.timeline import intervals
-from stethos.reference.segment.envelope import peaks as peak_rules
-from stethos.reference.segment.envelope import shannon
+from stethos.fixedpoint.segment.paper.search.pairing import pair
+from stethos.fixedpoint.segment.paper.search.period import periods
+from stethos.fixedpoint.segment.paper.search.timeline import intervals
 from stethos.reference.segment.paper import group_delay
-from stethos.reference.segment.search import contour, pairing, period
+from stethos.reference.segment.paper.envelope import peaks as peak_rules
+from stethos.reference.segment.paper.envelope import shannon
+from stethos.reference.segment.paper.search import contour, pairing, period
 
 seeds = pytest.mark.parametrize("seed", range(5))
 

@@ -6,7 +6,7 @@ from support import assert_bit_exact, budget
 
 from stethos._segments import segmentation, states_tsv
 from stethos.board_sim.running.backends import Runner
-from stethos.codegen.pipeline import Pipeline
+from stethos.codegen.pipelines.pipeline import Pipeline
 from stethos.codegen.stages.segment import RHYTHM_HEART_RATE, RHYTHM_SEGMENT
 from stethos.reference import RATE, synth
 from stethos.training.dataset import load_recordings

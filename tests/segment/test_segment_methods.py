@@ -6,10 +6,10 @@ from support import assert_bit_exact, budget
 
 from stethos.board_sim.running.backends import Runner
 from stethos.board_sim.signals import demo_recording, edge_cases
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.stages.beat_search import PERIOD
-from stethos.codegen.stages.segment_envelope import SEGMENT_ENVELOPE
-from stethos.codegen.stages.segment_paper import SEGMENT_RAO
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.stages.paper.beat_search import PERIOD
+from stethos.codegen.stages.paper.envelope import SEGMENT_ENVELOPE
+from stethos.codegen.stages.paper.segment import SEGMENT_RAO
 from stethos.reference import RATE, synth
 from stethos.training.dataset import load_recordings
 from stethos.training.scoring import f1, sound_counts

@@ -5,7 +5,7 @@ import pytest
 import soundfile
 
 from stethos._segments import states_tsv
-from stethos.codegen.model_file import Models
+from stethos.codegen.models.model_file import Models
 from stethos.reference import RATE, synth
 from stethos.training.dataset import load_recordings
 from stethos.training.recipe import Context, NotEnoughData

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from support import float_and_fixed
 
-from stethos.codegen.model_file import Models
-from stethos.codegen.stages.segment import RHYTHM_SCORES, STATE_SCORES
+from stethos.codegen.models.model_file import Models
+from stethos.codegen.stages.legacy.segment import STATE_SCORES
+from stethos.codegen.stages.segment import RHYTHM_SCORES
 from stethos.reference import synth
 from stethos.reference.segment.contrast import FEATURES, STEP
-from stethos.reference.segment.state_scores import LOOKAHEAD, STATES
+from stethos.reference.segment.state_logits import LOOKAHEAD, STATES
 from stethos.training.segment.context_net import cross_entropy, logits
 from stethos.training.segment.tracks import SOME_HEART_STATE, UNLABELLED
 

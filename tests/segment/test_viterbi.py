@@ -8,21 +8,15 @@ from support import assert_same_bits
 
 from stethos.board_sim.running.host import HostLibrary
 from stethos.board_sim.verification import block_sizes
-from stethos.codegen.model_file import Models
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.stages.segment import (
-    HEART_RATE,
-    RHYTHM_HEART_RATE,
-    RHYTHM_SCORES,
-    RHYTHM_SEGMENT,
-    SEGMENT,
-    STATE_SCORES,
-)
+from stethos.codegen.models.model_file import Models
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.stages.legacy.segment import HEART_RATE, SEGMENT, STATE_SCORES
+from stethos.codegen.stages.segment import RHYTHM_HEART_RATE, RHYTHM_SCORES, RHYTHM_SEGMENT
 from stethos.reference import RATE, synth
 from stethos.reference.segment.contrast import STEP
 from stethos.reference.segment.durations import COSTS, LONGEST, PHASES, SHORTEST
 from stethos.reference.segment.heart_rate import heart_rates, overall_rate
-from stethos.reference.segment.state_scores import LOOKAHEAD, STATES, known_at
+from stethos.reference.segment.state_logits import LOOKAHEAD, STATES, known_at
 from stethos.reference.segment.viterbi import (
     LAG,
     PATH_COSTS,

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ...codegen.model_file import StoredModel
+from ...codegen.models.model_file import StoredModel
 from ...codegen.stages.denoise import DENOISE_MASKS
-from ...reference.denoise.denoise import BAND_OF_BIN
+from ...reference.bands import BAND_OF_BIN
 from ...reference.denoise.denoise_recurrent import DESIGN
 from ...reference.stft import DEFAULT
 from ..dataset import Recording

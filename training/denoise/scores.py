@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ...codegen.registry import select
-from ...codegen.stages.denoise_paper import denoise_paper
+from ...codegen.pipelines.registry import select
+from ...codegen.stages.paper.denoise import denoise_paper
 from ...reference import RATE
 from ...reference.arrays import Flags, Floats
 from ...reference.denoise.paper.denoise_paper import PAPER_QS

@@ -11,8 +11,8 @@ from ..._murmur import murmur_of
 from ..._segments import segmentation
 from ...board_sim.running.backends import Runner
 from ...board_sim.running.front_end import condition
-from ...codegen.pipeline import Pipeline
-from ...codegen.registry import select
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.registry import select
 from ...reference import RATE
 from ...reference.arrays import Ints, Samples
 from ..dataset import Recording

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ...board_sim.running.backends import Runner
-from ...codegen.model_file import StoredModel
-from ...codegen.pipeline import Pipeline
-from ...codegen.stages.lung import LUNG, LUNG_FEATURES
-from ...fixedpoint.lung.lung_features import BITS
+from ...codegen.models.model_file import StoredModel
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.stages.legacy.lung import LUNG, LUNG_FEATURES
+from ...fixedpoint.lung.legacy.lung_features import BITS
 from ...reference.arrays import Singles
-from ...reference.lung.lung import MASKS
-from ...reference.lung.lung_features import FEATURES, WIDTHS
+from ...reference.lung.legacy.lung import MASKS
+from ...reference.lung.legacy.lung_features import FEATURES, WIDTHS
 from ...reference.lung.lung_spectrum import AHEAD, HOP, SIZE
 from ..dataset import Recording
 from ..masks.errors import Spectrum, Terms, waveforms

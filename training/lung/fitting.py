@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...codegen.model_file import StoredModel
+from ...codegen.models.model_file import StoredModel
 from ...codegen.stages.lung import LUNG_MASKS
 from ...reference.lung.lung_bands import COUNT, WIDTHS
 from ...reference.lung.lung_recurrent import DESIGN

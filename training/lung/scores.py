@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...codegen.registry import select
+from ...codegen.pipelines.registry import select
 from ...reference import RATE, synth
 from ...reference.arrays import Floats
 from ...reference.lung_simulation import simulate

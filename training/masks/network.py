@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...board_sim.running.backends import Runner
-from ...codegen.model_file import StoredModel
-from ...codegen.packing import packed
-from ...codegen.pipeline import Pipeline
-from ...codegen.stage import Stage
+from ...codegen.conversion.packing import packed
+from ...codegen.models.model_file import StoredModel
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.stage import Stage
 from ...fixedpoint.mask_network import BITS
 from ...reference import mask_network
 from ...reference.mask_network import LEAST_GATE, SLOPE_SPAN, STATE_GAIN, Design

@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 
 from ...board_sim.running.backends import Runner
-from ...codegen.pipeline import Pipeline
-from ...codegen.stage import Stage
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.stage import Stage
 from ...reference import RATE
 from ...reference.arrays import Flags, Floats, Samples
 from ..recipe import Context

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...reference import RATE, synth
 from ...reference.arrays import Floats, Samples
-from ...reference.murmur.murmur import CLASSES, DIASTOLIC, SYSTOLIC
+from ...reference.murmur.verdict import CLASSES, DIASTOLIC, SYSTOLIC
 from ..dataset import Recording
 from ..mixing import add_sound, fit_16_bits
 from .mixing import EXTRAS, add_extra, add_murmur, other_stethoscope, synthetic_heart

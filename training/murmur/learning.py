@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from ...reference.arrays import Floats, Ints
-from ...reference.murmur.murmur import PRIOR, probability
+from ...reference.murmur.verdict import PRIOR, probability
 from ..trainer import Activation, Layers, descend, forward, load_jax, new_layers, with_scaling
 from .examples import Truth
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ...codegen.model_file import StoredModel
-from ...codegen.packing import packed
-from ...fixedpoint.murmur.typical_cycle import BITS
+from ...codegen.conversion.packing import packed
+from ...codegen.models.model_file import StoredModel
+from ...fixedpoint.murmur.cycles import MEAN_BITS
 from ...reference.arrays import Floats
 from ...reference.murmur import murmur_scan as scan
 from ...reference.murmur.cycle_map import CELLS, LEVELS, PARTS
 from ...reference.murmur.cycles import BANDS
-from ...reference.murmur.murmur import CLASSES, SYSTOLIC
+from ...reference.murmur.verdict import CLASSES, SYSTOLIC
 from ..dataset import Recording
 from ..trainer import Layers, descend, forward, load_jax, new_layers, store_layers, with_scaling
 from .examples import Truth
@@ -189,7 +189,7 @@ def fit_networks(seen: Sequence[Seen], seed: int, used: Sequence[Recording]) -> 
     """`window`, `cycle`, `shape` and `grade`, with 8-bit weights."""
 
     def stored(layers: Layers, rows: Floats) -> StoredModel:
-        return packed(store_layers(layers, rows, BITS, used), rows)
+        return packed(store_layers(layers, rows, MEAN_BITS, used), rows)
 
     rng = np.random.default_rng(seed)
     (window_layers, (*hidden, (last, biases))), shape = (

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...reference.arrays import Floats
-from ...reference.murmur.murmur import CLASSES
 from ...reference.murmur.paper import maxima
 from ...reference.murmur.paper.murmur_paper import pooled
+from ...reference.murmur.verdict import CLASSES
 from ...reference.states import DIASTOLE, SYSTOLE
 from ..trainer import Layers, forward
 from .examples import Truth

@@ -7,17 +7,19 @@ import numpy as np
 
 from ..._murmur import murmur_of
 from ...board_sim.running.backends import Runner
-from ...codegen.model_file import StoredModel
-from ...codegen.pipeline import Pipeline
-from ...codegen.registry import of_method
-from ...codegen.stages.murmur import CYCLE_MAP, MAXIMA, MURMUR_PAPER, MURMUR_SCAN, TYPICAL_SPWVD
-from ...fixedpoint.murmur import typical_cycle as fixed_typical_cycle
+from ...codegen.models.model_file import StoredModel
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.registry import of_method
+from ...codegen.stages.murmur import CYCLE_MAP, MURMUR_SCAN
+from ...codegen.stages.paper.murmur import MAXIMA, MURMUR_PAPER, TYPICAL_SPWVD
+from ...fixedpoint.murmur.legacy import typical_cycle as fixed_typical_cycle
 from ...fixedpoint.murmur.paper import maxima as fixed_maxima
 from ...reference.arrays import Floats
 from ...reference.murmur import cycle_map
-from ...reference.murmur.murmur import CLEAN, FEWEST_CYCLES, SCORE, features, timing_features
+from ...reference.murmur.legacy.murmur import features, timing_features
 from ...reference.murmur.murmur_scan import FEWEST_HEARD
 from ...reference.murmur.paper import maxima
+from ...reference.murmur.verdict import CLEAN, FEWEST_CYCLES, SCORE
 from ..dataset import Recording
 from ..devices import through_front_end
 from ..recipe import Context, NotEnoughData, Recipe

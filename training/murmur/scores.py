@@ -10,7 +10,7 @@ from scipy.stats import rankdata
 
 from ..._murmur import Murmur
 from ...reference.arrays import Flags, Floats, Ints
-from ...reference.murmur.murmur import CLASSES, DIASTOLIC
+from ...reference.murmur.verdict import CLASSES, DIASTOLIC
 from ..scoring import fraction, interval
 from .examples import Truth
 from .mixing import EXTRAS

@@ -10,11 +10,11 @@ import numpy as np
 import scipy
 
 from ...board_sim.running.backends import Runner
-from ...codegen.pipeline import Pipeline
+from ...codegen.pipelines.pipeline import Pipeline
 from ...codegen.stages.spectra import BANDS
 from ...reference import RATE, bands, synth
 from ...reference.arrays import Floats, Ints, Samples, Singles
-from ...reference.noise.noise_features import POOL, STEPS
+from ...reference.noise.noise import POOL, STEPS
 from ..dataset import Recording
 from ..disease import sick_heart
 from ..microphones import Surroundings, draw_microphone

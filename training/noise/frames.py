@@ -6,7 +6,7 @@ from typing import Literal
 
 from ...reference import RATE
 from ...reference.arrays import Samples
-from ...reference.noise.paper.modulation import FRAME_S
+from ...reference.noise.noise import FRAME_S
 from ..dataset import Recording
 from ..mixing import add_transient, fit_16_bits
 

@@ -11,13 +11,14 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
 from ...board_sim.running.backends import Runner
-from ...codegen.model_file import StoredModel
-from ...codegen.packing import packed
-from ...codegen.pipeline import Pipeline
-from ...codegen.registry import of_method, select
-from ...codegen.stages.noise import NOISE_FRAME, NOISE_PAPER, NOISE_SUMMARY, POWER_RATIO
+from ...codegen.conversion.packing import packed
+from ...codegen.models.model_file import StoredModel
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.registry import of_method, select
+from ...codegen.stages.noise import NOISE_FRAME, NOISE_SUMMARY
+from ...codegen.stages.paper.noise import NOISE_PAPER, POWER_RATIO
 from ...fixedpoint import bands
-from ...fixedpoint.noise.imbalance import BITS
+from ...fixedpoint.noise.paper.imbalance import BITS
 from ...reference.arrays import Floats, Ints
 from ...reference.noise.noise_summary import STEP_INPUTS, noise_summaries, step_inputs, steps_of
 from ..dataset import Recording

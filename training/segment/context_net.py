@@ -12,7 +12,7 @@ import numpy as np
 from ...reference.arrays import Singles
 from ...reference.segment.contrast import FEATURES
 from ...reference.segment.rhythm_scores import CHANNELS, SPACINGS
-from ...reference.segment.state_scores import STATES
+from ...reference.segment.state_logits import STATES
 from .. import trainer
 from ..trainer import Layers
 from .tracks import SOME_HEART_STATE, UNLABELLED, Labels

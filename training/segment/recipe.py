@@ -5,14 +5,14 @@ from itertools import islice
 
 import numpy as np
 
-from ...codegen.model_file import StoredModel
-from ...codegen.packing import packed
-from ...codegen.registry import of_method
+from ...codegen.conversion.packing import packed
+from ...codegen.models.model_file import StoredModel
+from ...codegen.pipelines.registry import of_method
 from ...codegen.stages.segment import RHYTHM_SCORES
 from ...fixedpoint import bands
-from ...fixedpoint.segment.state_scores import CHANNEL_BITS
+from ...fixedpoint.segment.state_logits import CHANNEL_BITS
 from ...reference.segment.rhythm_scores import CONTEXTS
-from ...reference.segment.state_scores import model_inputs
+from ...reference.segment.state_logits import model_inputs
 from ..dataset import Recording
 from ..recipe import Context, NotEnoughData, Recipe
 from ..trainer import store_layers

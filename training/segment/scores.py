@@ -10,8 +10,8 @@ import numpy as np
 
 from ..._segments import ENOUGH_S, segmentation
 from ...board_sim.running.backends import Runner
-from ...codegen.pipeline import Pipeline
-from ...codegen.registry import select
+from ...codegen.pipelines.pipeline import Pipeline
+from ...codegen.pipelines.registry import select
 from ...reference import RATE
 from ...reference.arrays import Floats, Ints, Samples
 from ...reference.segment.heart_rate import MINUTE, PERIOD, TIME, overall_rate

@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...board_sim.running.backends import Runner
-from ...codegen.pipeline import Pipeline
+from ...codegen.pipelines.pipeline import Pipeline
 from ...codegen.stages.spectra import BANDS as BANDS_STAGE
 from ...reference import RATE, synth
 from ...reference.arrays import Floats, Samples, Singles
 from ...reference.bands import FRAME_RATE
 from ...reference.segment.contrast import BANDS
-from ...reference.segment.state_scores import STATES
+from ...reference.segment.state_logits import STATES
 from ...reference.states import STATE, UNKNOWN
 from ..dataset import Recording
 from ..disease import Findings, add_disease, draw_findings, sick_heart

@@ -4,7 +4,7 @@
 #define STETHOS_BAND_SNR_H
 
 #include "stethos/bands.h"
-#include "stethos/internal/tables/band_snr_tables.h"
+#include "stethos/internal/tables/denoise_tables.h"
 
 STETHOS_BEGIN
 

@@ -2,7 +2,7 @@
 #ifndef STETHOS_BANDS_H
 #define STETHOS_BANDS_H
 
-#include "stethos/internal/tables/bands_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 #include "stethos/stft.h"
 
 STETHOS_BEGIN

@@ -8,7 +8,7 @@
 #define STETHOS_BIQUAD_H
 
 #include "stethos/base.h"
-#include "stethos/internal/tables/biquad_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 
 STETHOS_BEGIN
 

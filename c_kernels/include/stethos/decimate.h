@@ -3,7 +3,7 @@
 #define STETHOS_DECIMATE_H
 
 #include "stethos/base.h"
-#include "stethos/internal/tables/decimate_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 
 STETHOS_BEGIN
 

@@ -9,7 +9,7 @@
 #define STETHOS_DWT_H
 
 #include "stethos/base.h"
-#include "stethos/internal/tables/dwt_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 
 STETHOS_BEGIN
 

@@ -7,7 +7,7 @@
 #define STETHOS_EMD_H
 
 #include "stethos/base.h"
-#include "stethos/internal/tables/emd_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 
 STETHOS_BEGIN
 

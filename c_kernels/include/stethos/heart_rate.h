@@ -2,7 +2,7 @@
 #ifndef STETHOS_HEART_RATE_H
 #define STETHOS_HEART_RATE_H
 
-#include "stethos/internal/tables/heart_rate_tables.h"
+#include "stethos/internal/tables/segment_tables.h"
 #include "stethos/interval.h"
 
 STETHOS_BEGIN

@@ -4,7 +4,7 @@
 #define STETHOS_KALMAN_H
 
 #include "stethos/base.h"
-#include "stethos/internal/tables/kalman_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 
 STETHOS_BEGIN
 

@@ -3,7 +3,7 @@
 #ifndef STETHOS_LUNG_FEATURES_H
 #define STETHOS_LUNG_FEATURES_H
 
-#include "stethos/internal/tables/lung_features_tables.h"
+#include "stethos/internal/tables/lung_tables.h"
 #include "stethos/lung_spectrum.h"
 
 STETHOS_BEGIN

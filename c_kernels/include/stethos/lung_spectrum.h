@@ -4,7 +4,7 @@
 #define STETHOS_LUNG_SPECTRUM_H
 
 #include "stethos/base.h"
-#include "stethos/internal/tables/lung_spectrum_tables.h"
+#include "stethos/internal/tables/lung_tables.h"
 
 STETHOS_BEGIN
 

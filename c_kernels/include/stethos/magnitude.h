@@ -2,7 +2,7 @@
 #ifndef STETHOS_MAGNITUDE_H
 #define STETHOS_MAGNITUDE_H
 
-#include "stethos/internal/tables/magnitude_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 #include "stethos/stft.h"
 
 STETHOS_BEGIN

@@ -6,7 +6,7 @@
 #define STETHOS_MICROPHONE_H
 
 #include "stethos/base.h"
-#include "stethos/internal/tables/microphone_tables.h"
+#include "stethos/internal/tables/front_end_tables.h"
 
 STETHOS_BEGIN
 

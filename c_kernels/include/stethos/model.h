@@ -3,7 +3,7 @@
 #define STETHOS_MODEL_H
 
 #include "stethos/base.h"
-#include "stethos/internal/tables/model_tables.h"
+#include "stethos/internal/tables/models_tables.h"
 
 STETHOS_BEGIN
 

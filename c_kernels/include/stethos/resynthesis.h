@@ -4,7 +4,7 @@
 #ifndef STETHOS_RESYNTHESIS_H
 #define STETHOS_RESYNTHESIS_H
 
-#include "stethos/internal/tables/resynthesis_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 #include "stethos/stft.h"
 
 STETHOS_BEGIN

@@ -3,7 +3,7 @@
 #define STETHOS_RFFT_H
 
 #include "stethos/base.h"
-#include "stethos/internal/tables/rfft_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 
 STETHOS_BEGIN
 

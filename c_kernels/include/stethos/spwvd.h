@@ -4,7 +4,7 @@
 #define STETHOS_SPWVD_H
 
 #include "stethos/analytic.h"
-#include "stethos/internal/tables/spwvd_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 
 STETHOS_BEGIN
 

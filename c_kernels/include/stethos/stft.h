@@ -3,7 +3,7 @@
 #define STETHOS_STFT_H
 
 #include "stethos/base.h"
-#include "stethos/internal/tables/stft_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 
 STETHOS_BEGIN
 

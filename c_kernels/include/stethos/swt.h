@@ -6,7 +6,7 @@
 #define STETHOS_SWT_H
 
 #include "stethos/base.h"
-#include "stethos/internal/tables/swt_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 
 STETHOS_BEGIN
 

@@ -3,8 +3,8 @@
 #ifndef STETHOS_TYPICAL_CYCLE_H
 #define STETHOS_TYPICAL_CYCLE_H
 
-#include "stethos/internal/murmur/cycles.h"
-#include "stethos/internal/tables/typical_cycle_tables.h"
+#include "stethos/internal/murmur/legacy/equal_parts.h"
+#include "stethos/internal/tables/murmur_tables.h"
 
 STETHOS_BEGIN
 

@@ -1,7 +1,7 @@
 #include "stethos/front_end.h"
 
 #include "polyphase.h"
-#include "stethos/internal/tables/lost_tables.h"
+#include "stethos/internal/tables/front_end_tables.h"
 
 /* Tells the jobs that these samples are made up. The first is at `place` in the pattern. */
 static void put_mark(int16_t *samples, size_t count, size_t place) {

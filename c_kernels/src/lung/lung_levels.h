@@ -3,7 +3,7 @@
 #define STETHOS_LUNG_LEVELS_H
 
 #include "../arith.h"
-#include "stethos/internal/tables/bands_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 #include "stethos/logexp.h"
 #include "stethos/lung_spectrum.h"
 

@@ -1,7 +1,7 @@
 #include "stethos/lung_spectrum.h"
 
 #include "../arith.h"
-#include "stethos/internal/tables/dc_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 #include "stethos/rfft.h"
 
 #define SIZE STETHOS_LUNG_SIZE

@@ -16,7 +16,7 @@ enum {
     HELD_BITS = STETHOS_MAP_HELD_BITS,
     HELD_MASK = (1 << HELD_BITS) - 1,
     HELD_STEP_Q2 = STETHOS_MAP_HELD_STEP_Q2,
-    HELD_STEP_Q8 = HELD_STEP_Q2 << (STETHOS_TYPICAL_BITS - STETHOS_CYCLES_BITS),
+    HELD_STEP_Q8 = HELD_STEP_Q2 << (STETHOS_CYCLES_MEAN_BITS - STETHOS_CYCLES_BITS),
     SLOTS_IN_WORD = 32 / HELD_BITS
 };
 
@@ -196,7 +196,7 @@ static STETHOS_NOINLINE void judge(stethos_cycle_map *self) {
         }
     }
     self->found++;
-    if (count && sound - quietest >= STETHOS_TYPICAL_LEAST_RANGE) {
+    if (count && sound - quietest >= STETHOS_CYCLES_LEAST_RANGE) {
         hold(self, sound - between / count + self->end / STETHOS_MAP_AGEING_SAMPLES);
     }
 }
@@ -285,7 +285,7 @@ void stethos_cycle_map_intervals(stethos_cycle_map *self, const stethos_interval
     STETHOS_ROLLED
     for (; count; count--, intervals++) {
         const int32_t state = intervals->state;
-        const int32_t period = intervals->known_at / STETHOS_TYPICAL_PERIOD;
+        const int32_t period = intervals->known_at / STETHOS_CYCLES_PERIOD;
         self->end = intervals->end;
         if (cut(self, intervals)) {
             judge(self);

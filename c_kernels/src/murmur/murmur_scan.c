@@ -19,9 +19,9 @@ enum {
     POOLED = STETHOS_SCAN_GROUPS * CHANNELS,
     /* A window starts this many parts before those that it stands for. */
     REACH = (STETHOS_SCAN_WIDTH - STETHOS_SCAN_STRIDE) / 2,
-    NARROW = STETHOS_SCORE_BITS - STETHOS_TYPICAL_BITS,
+    NARROW = STETHOS_SCORE_BITS - STETHOS_CYCLES_MEAN_BITS,
     /* From twice a depth in power, in Q8, to the depth in amplitude, in Q16. */
-    DEPTH_SHIFT = 16 - STETHOS_TYPICAL_BITS - 2
+    DEPTH_SHIFT = 16 - STETHOS_CYCLES_MEAN_BITS - 2
 };
 
 typedef char

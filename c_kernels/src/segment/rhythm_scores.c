@@ -82,7 +82,7 @@ STETHOS_HOT static STETHOS_NOINLINE int run_chain(stethos_rhythm_scores *self, s
         }
         self->models[context + 1](work.inputs_q8, work.scores_q10);
     }
-    for (size_t state = 0; state < STETHOS_STATE_SCORES_STATES; state++) {
+    for (size_t state = 0; state < STETHOS_STATE_LOGITS_STATES; state++) {
         self->record.logits_q10[state] = STETHOS_SATURATE(work.scores_q10[state], LOGIT_BITS);
     }
     return 1;

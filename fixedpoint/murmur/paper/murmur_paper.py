@@ -3,12 +3,13 @@
 from operator import floordiv
 
 from ....reference.arrays import Ints
-from ....reference.murmur.murmur import END
 from ....reference.murmur.paper.maxima import HEAD
 from ....reference.murmur.paper.murmur_paper import MEMORY, pooled
+from ....reference.murmur.verdict import END
 from ...arith import Constants
 from ...models.model import Model
-from ..murmur import SCORE_LIMIT_Q10, judge
+from ..legacy.murmur import judge
+from ..verdict import SCORE_LIMIT_Q10
 
 
 def murmurs(maxima: Ints, typical: Ints, detector: Model, timing: Model) -> Ints:

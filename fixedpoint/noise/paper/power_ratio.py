@@ -5,7 +5,7 @@ from ....reference.noise.paper.modulation import STEPS
 from ....reference.noise.paper.power_ratio import FLOOR_BITS, LEAST_POWER
 from ... import magnitude
 from ...arith import Constants, bit_length
-from ..imbalance import TOTAL_BITS, imbalance
+from .imbalance import TOTAL_BITS, imbalance
 
 LEAST_SUM = (LEAST_POWER * STEPS // 6) << (2 * magnitude.BITS)
 

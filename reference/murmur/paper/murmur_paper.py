@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from ...arrays import Floats
 from ...models.model import Model
 from ...states import DIASTOLE, SYSTOLE
-from ..murmur import END, SCORE_LIMIT, judge
+from ..legacy.murmur import judge
+from ..verdict import END, SCORE_LIMIT
 from .maxima import END as INTERVAL_END
 from .maxima import HEAD, STATE
 

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from ...arrays import Floats, Number
 from ...fir import low_pass
 from ...stft import PAPER
+from ..noise import FRAME_S
 
-FRAME_S = 3.0
 TRACK_LENGTH = round(FRAME_S / PAPER.hop_s)
 TAPS = low_pass(150, 1.0, 1 / PAPER.hop_s)
 

@@ -1,7 +1,7 @@
 """The features of Ramos et al., from the slow track of every bin."""
 
 from ...arrays import Floats
-from ..imbalance import imbalance
+from .imbalance import imbalance
 from .modulation import STEPS
 
 # The ratios ignore level, so without a floor a near-empty bin could win the maximum.

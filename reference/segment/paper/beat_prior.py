@@ -5,7 +5,7 @@ built in: after its 100 steps, the Gaussians' heights are still near their high 
 """
 
 from ...units import REAL, Rows, Units
-from ..search.pairing import BRIGHTNESS, SCORE
+from .search.pairing import BRIGHTNESS, SCORE
 
 PRIOR = 1
 

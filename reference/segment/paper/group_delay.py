@@ -9,8 +9,8 @@ import numpy as np
 from ...arrays import Floats
 from ...running import hop_sums, latest
 from ...units import Rows
-from ..search.contour import HOP
-from ..search.pairing import MIN_SPACING
+from .search.contour import HOP
+from .search.pairing import MIN_SPACING
 
 WINDOW = 10
 """Frames under the Hann window: about the length of a heart sound."""

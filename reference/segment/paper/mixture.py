@@ -12,8 +12,8 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...units import Rows
-from ..search import contour
-from ..search.pairing import S1, S2, SCORE
+from .search import contour
+from .search.pairing import S1, S2, SCORE
 
 MARGIN = 8
 """The frames that are fitted before S1 and after S2."""

@@ -3,7 +3,7 @@ import pytest
 import pywt
 from support import assert_bit_exact, float_and_fixed, snr_db
 
-from stethos.codegen.stages.denoise_paper import denoise_paper
+from stethos.codegen.stages.paper.denoise import denoise_paper
 from stethos.reference import RATE, synth
 from stethos.reference.denoise.paper import denoise_paper as paper
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support import float_and_fixed, snr_db
 
-from stethos.codegen.stages.lung_paper import HEART_MODES
+from stethos.codegen.stages.paper.lung import HEART_MODES
 
 TIME = np.arange(4000) / 4000
 

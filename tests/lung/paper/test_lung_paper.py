@@ -4,7 +4,7 @@ from support import assert_bit_exact, budget, float_and_fixed
 
 import stethos
 from stethos._lung import lung
-from stethos.codegen.stages.lung_paper import LUNG_PAPER, LUNG_PAPER_WARPED, lung_paper
+from stethos.codegen.stages.paper.lung import LUNG_PAPER, LUNG_PAPER_WARPED, lung_paper
 from stethos.reference import synth
 from stethos.reference.lung.paper.lung_paper import Settings
 from stethos.reference.lung_simulation import simulate

@@ -1,7 +1,7 @@
 import numpy as np
 from scipy.signal import spectrogram
 
-from stethos.codegen.stages.murmur import MAXIMA
+from stethos.codegen.stages.paper.murmur import MAXIMA
 from stethos.fixedpoint import stft as fixed_stft
 from stethos.fixedpoint.dc import BITS
 from stethos.fixedpoint.murmur.paper import maxima as fixed

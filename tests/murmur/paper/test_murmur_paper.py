@@ -4,8 +4,8 @@ from support import assert_bit_exact
 
 from stethos._murmur import murmur_of
 from stethos.board_sim.running.backends import Runner
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.stages.murmur import MURMUR_PAPER
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.stages.paper.murmur import MURMUR_PAPER
 from stethos.reference import synth
 from stethos.reference.murmur.paper.murmur_paper import MEMORY, pooled
 

@@ -2,7 +2,7 @@ import numpy as np
 import scipy.signal
 from support import float_and_fixed, snr_db
 
-from stethos.codegen.stages.noise import MODULATION
+from stethos.codegen.stages.paper.noise import MODULATION
 from stethos.reference import synth
 from stethos.reference.noise.paper import modulation
 

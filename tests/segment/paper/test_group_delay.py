@@ -1,11 +1,11 @@
 import numpy as np
 from support import float_and_fixed
 
-from stethos.codegen.stages.segment_paper import GROUP_DELAY
+from stethos.codegen.stages.paper.segment import GROUP_DELAY
 from stethos.reference import RATE
 from stethos.reference.segment.paper import group_delay
-from stethos.reference.segment.search import pairing
-from stethos.reference.segment.search.contour import FRAME, HOP
+from stethos.reference.segment.paper.search import pairing
+from stethos.reference.segment.paper.search.contour import FRAME, HOP
 
 
 def test_each_sound_gives_a_candidate_in_its_own_frame():

@@ -3,11 +3,11 @@ import pytest
 import scipy
 
 from stethos.board_sim.signals import demo_recording
-from stethos.codegen.pipeline import Pipeline
-from stethos.codegen.stages.segment_paper import MIXTURE
+from stethos.codegen.pipelines.pipeline import Pipeline
+from stethos.codegen.stages.paper.segment import MIXTURE
 from stethos.fixedpoint.segment.paper import beat_prior
 from stethos.reference.segment.paper import mixture
-from stethos.reference.segment.search.pairing import SCORE
+from stethos.reference.segment.paper.search.pairing import SCORE
 
 LENGTH = 45
 

@@ -3,7 +3,7 @@ import pytest
 from support import float_and_fixed, snr_db
 
 from stethos.board_sim.signals import demo_recording
-from stethos.codegen.stages.segment_paper import MULTISCALE
+from stethos.codegen.stages.paper.segment import MULTISCALE
 from stethos.reference import swt
 from stethos.reference.segment.paper import multiscale
 

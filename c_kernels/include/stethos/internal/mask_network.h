@@ -5,7 +5,7 @@
 #ifndef STETHOS_MASK_NETWORK_H
 #define STETHOS_MASK_NETWORK_H
 
-#include "stethos/internal/tables/mask_network_tables.h"
+#include "stethos/internal/tables/kernel_tables.h"
 #include "stethos/model.h"
 
 STETHOS_BEGIN

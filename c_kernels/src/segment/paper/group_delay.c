@@ -1,8 +1,7 @@
 #include "stethos/internal/segment/paper/group_delay.h"
 
 #include "../../arith.h"
-#include "stethos/internal/tables/contour_tables.h"
-#include "stethos/internal/tables/pairing_tables.h"
+#include "stethos/internal/tables/segment_tables.h"
 
 void stethos_group_delay_init(stethos_group_delay *self) {
     stethos_zero(self, sizeof *self);

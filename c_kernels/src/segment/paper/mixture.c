@@ -1,7 +1,7 @@
 #include "stethos/internal/segment/paper/mixture.h"
 
 #include "../../arith.h"
-#include "stethos/internal/tables/pairing_tables.h"
+#include "stethos/internal/tables/segment_tables.h"
 #include "stethos/logexp.h"
 
 enum { LONGEST_SPAN = STETHOS_PAIRING_MAX_GAP + 2 * STETHOS_MIXTURE_MARGIN + 1 };

@@ -6,7 +6,7 @@
 
 #include "stethos/bands.h"
 #include "stethos/internal/mask_network.h"
-#include "stethos/internal/tables/denoise_recurrent_tables.h"
+#include "stethos/internal/tables/denoise_tables.h"
 #include "stethos/resynthesis.h"
 
 STETHOS_BEGIN

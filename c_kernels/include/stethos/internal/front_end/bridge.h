@@ -2,7 +2,7 @@
 #ifndef STETHOS_BRIDGE_H
 #define STETHOS_BRIDGE_H
 
-#include "stethos/internal/tables/bridge_tables.h"
+#include "stethos/internal/tables/front_end_tables.h"
 
 STETHOS_BEGIN
 

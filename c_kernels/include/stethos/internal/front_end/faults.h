@@ -6,7 +6,7 @@
 #define STETHOS_FAULTS_H
 
 #include "stethos/front_end.h"
-#include "stethos/internal/tables/faults_tables.h"
+#include "stethos/internal/tables/front_end_tables.h"
 
 STETHOS_BEGIN
 

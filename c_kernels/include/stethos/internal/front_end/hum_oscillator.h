@@ -2,7 +2,7 @@
 #ifndef STETHOS_HUM_OSCILLATOR_H
 #define STETHOS_HUM_OSCILLATOR_H
 
-#include "stethos/internal/tables/hum_tables.h"
+#include "stethos/internal/tables/front_end_tables.h"
 
 STETHOS_BEGIN
 

@@ -6,7 +6,7 @@
 #ifndef STETHOS_INTAKE_H
 #define STETHOS_INTAKE_H
 
-#include "stethos/internal/tables/intake_tables.h"
+#include "stethos/internal/tables/front_end_tables.h"
 #include "stethos/microphone.h"
 
 STETHOS_BEGIN

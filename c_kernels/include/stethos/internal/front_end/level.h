@@ -5,7 +5,7 @@
 #ifndef STETHOS_LEVEL_H
 #define STETHOS_LEVEL_H
 
-#include "stethos/internal/tables/level_tables.h"
+#include "stethos/internal/tables/front_end_tables.h"
 
 STETHOS_BEGIN
 

@@ -4,7 +4,7 @@
 #ifndef STETHOS_LOST_H
 #define STETHOS_LOST_H
 
-#include "stethos/internal/tables/lost_tables.h"
+#include "stethos/internal/tables/front_end_tables.h"
 
 STETHOS_BEGIN
 

@@ -3,7 +3,7 @@
 #define STETHOS_STATUS_H
 
 #include "stethos/internal/front_end/intake.h"
-#include "stethos/internal/tables/status_tables.h"
+#include "stethos/internal/tables/front_end_tables.h"
 
 STETHOS_BEGIN
 

@@ -4,7 +4,7 @@
 #define STETHOS_EARPIECE_H
 
 #include "stethos/base.h"
-#include "stethos/internal/tables/earpiece_tables.h"
+#include "stethos/internal/tables/listen_tables.h"
 
 STETHOS_BEGIN
 

@@ -6,7 +6,7 @@
 #define STETHOS_LIMITER_H
 
 #include "stethos/internal/listen/earpiece.h"
-#include "stethos/internal/tables/limiter_tables.h"
+#include "stethos/internal/tables/listen_tables.h"
 
 STETHOS_BEGIN
 

@@ -3,8 +3,7 @@
 #define STETHOS_MODES_H
 
 #include "stethos/biquad.h"
-#include "stethos/internal/tables/earpiece_tables.h"
-#include "stethos/internal/tables/modes_tables.h"
+#include "stethos/internal/tables/listen_tables.h"
 
 STETHOS_BEGIN
 

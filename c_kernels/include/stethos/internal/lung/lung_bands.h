@@ -2,7 +2,7 @@
 #ifndef STETHOS_LUNG_BANDS_H
 #define STETHOS_LUNG_BANDS_H
 
-#include "stethos/internal/tables/lung_bands_tables.h"
+#include "stethos/internal/tables/lung_tables.h"
 #include "stethos/lung_spectrum.h"
 
 STETHOS_BEGIN

@@ -6,7 +6,7 @@
 
 #include "stethos/internal/lung/lung_bands.h"
 #include "stethos/internal/mask_network.h"
-#include "stethos/internal/tables/lung_recurrent_tables.h"
+#include "stethos/internal/tables/lung_tables.h"
 
 STETHOS_BEGIN
 

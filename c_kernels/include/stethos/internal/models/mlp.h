@@ -4,7 +4,7 @@
 #define STETHOS_MLP_H
 
 #include "stethos/base.h"
-#include "stethos/internal/tables/mlp_tables.h"
+#include "stethos/internal/tables/models_tables.h"
 
 STETHOS_BEGIN
 

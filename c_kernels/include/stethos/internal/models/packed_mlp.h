@@ -8,8 +8,7 @@
 #define STETHOS_PACKED_MLP_H
 
 #include "stethos/base.h"
-#include "stethos/internal/tables/mlp_tables.h"
-#include "stethos/internal/tables/packed_mlp_tables.h"
+#include "stethos/internal/tables/models_tables.h"
 
 STETHOS_BEGIN
 

@@ -3,7 +3,7 @@
 #define STETHOS_POLYNOMIAL_H
 
 #include "stethos/internal/models/linear.h"
-#include "stethos/internal/tables/polynomial_tables.h"
+#include "stethos/internal/tables/models_tables.h"
 
 STETHOS_BEGIN
 

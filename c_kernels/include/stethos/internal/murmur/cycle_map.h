@@ -4,8 +4,7 @@
 #define STETHOS_CYCLE_MAP_H
 
 #include "stethos/internal/murmur/cycles.h"
-#include "stethos/internal/tables/cycle_map_tables.h"
-#include "stethos/internal/tables/typical_cycle_tables.h"
+#include "stethos/internal/tables/murmur_tables.h"
 
 STETHOS_BEGIN
 

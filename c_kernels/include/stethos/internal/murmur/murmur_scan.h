@@ -3,8 +3,9 @@
 #define STETHOS_MURMUR_SCAN_H
 
 #include "stethos/internal/murmur/cycle_map.h"
-#include "stethos/internal/tables/murmur_scan_tables.h"
-#include "stethos/murmur.h"
+#include "stethos/internal/tables/murmur_tables.h"
+#include "stethos/model.h"
+#include "stethos/murmur_verdict.h"
 
 STETHOS_BEGIN
 

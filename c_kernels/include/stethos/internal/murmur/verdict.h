@@ -2,7 +2,7 @@
 #ifndef STETHOS_VERDICT_H
 #define STETHOS_VERDICT_H
 
-#include "stethos/murmur.h"
+#include "stethos/murmur_verdict.h"
 
 STETHOS_BEGIN
 

@@ -4,7 +4,7 @@
 #define STETHOS_NOISE_SUMMARY_H
 
 #include "stethos/bands.h"
-#include "stethos/internal/tables/noise_summary_tables.h"
+#include "stethos/internal/tables/noise_tables.h"
 #include "stethos/model.h"
 
 STETHOS_BEGIN

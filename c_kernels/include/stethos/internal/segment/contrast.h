@@ -3,7 +3,7 @@
 #define STETHOS_CONTRAST_H
 
 #include "stethos/bands.h"
-#include "stethos/internal/tables/contrast_tables.h"
+#include "stethos/internal/tables/segment_tables.h"
 
 STETHOS_BEGIN
 

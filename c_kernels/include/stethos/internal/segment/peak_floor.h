@@ -4,7 +4,7 @@
 #define STETHOS_PEAK_FLOOR_H
 
 #include "stethos/bands.h"
-#include "stethos/internal/tables/peak_floor_tables.h"
+#include "stethos/internal/tables/segment_tables.h"
 
 STETHOS_BEGIN
 

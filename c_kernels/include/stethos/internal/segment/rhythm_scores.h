@@ -3,8 +3,9 @@
 #ifndef STETHOS_RHYTHM_SCORES_H
 #define STETHOS_RHYTHM_SCORES_H
 
-#include "stethos/internal/segment/state_scores.h"
-#include "stethos/internal/tables/rhythm_scores_tables.h"
+#include "stethos/internal/segment/state_logits.h"
+#include "stethos/internal/tables/segment_tables.h"
+#include "stethos/model.h"
 
 STETHOS_BEGIN
 

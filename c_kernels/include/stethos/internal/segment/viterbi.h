@@ -3,8 +3,8 @@
 #ifndef STETHOS_VITERBI_H
 #define STETHOS_VITERBI_H
 
-#include "stethos/internal/segment/state_scores.h"
-#include "stethos/internal/tables/viterbi_tables.h"
+#include "stethos/internal/segment/state_logits.h"
+#include "stethos/internal/tables/segment_tables.h"
 #include "stethos/interval.h"
 
 STETHOS_BEGIN
@@ -13,7 +13,7 @@ STETHOS_BEGIN
 
 /* The most samples from an interval's end to when it is emitted. */
 #define STETHOS_VITERBI_DELAY                                                                      \
-    ((STETHOS_STATE_SCORES_LOOKAHEAD + STETHOS_VITERBI_HISTORY) * STETHOS_CONTRAST_STEP)
+    ((STETHOS_STATE_LOGITS_LOOKAHEAD + STETHOS_VITERBI_HISTORY) * STETHOS_CONTRAST_STEP)
 
 /* How many steps `open` can slide before it has to be moved back. */
 #define STETHOS_VITERBI_SLACK 16

@@ -6,6 +6,32 @@
 
 STETHOS_BEGIN
 
+/* From fixedpoint/denoise/denoise_recurrent.py */
+#define STETHOS_DENOISE_RECURRENT_BANDS 14
+#define STETHOS_DENOISE_RECURRENT_UNITS 16
+#define STETHOS_DENOISE_RECURRENT_LEAD_IN 2
+#define STETHOS_DENOISE_RECURRENT_SILENCE_Q8 12352
+#define STETHOS_DENOISE_RECURRENT_RUN_COUNT 13
+extern const uint32_t stethos_denoise_recurrent_runs[13];
+
+/* From fixedpoint/denoise/legacy/band_snr.py */
+extern const int16_t stethos_band_snr_table_q8[56] STETHOS_ALIGNED;
+#define STETHOS_BAND_SNR_STEADY_Q_Q16 33
+#define STETHOS_BAND_SNR_DROP_Q_Q16 8192
+#define STETHOS_BAND_SNR_LEAD_IN 2
+#define STETHOS_BAND_SNR_PATIENCE 75
+#define STETHOS_BAND_SNR_HISS_FROM 9
+#define STETHOS_BAND_SNR_HISS_TO 12
+#define STETHOS_BAND_SNR_BEAT_BANDS 6
+#define STETHOS_BAND_SNR_BEAT_SUM_Q8 2304
+#define STETHOS_BAND_SNR_SHORTEST_BEAT 3
+#define STETHOS_BAND_SNR_LONGEST_BEAT 25
+#define STETHOS_BAND_SNR_TRUST_PER_BEAT_Q8 1024
+#define STETHOS_BAND_SNR_MOST_TRUST_Q8 2560
+#define STETHOS_BAND_SNR_TRUST_DECAY_Q8 5
+#define STETHOS_BAND_SNR_MOST_Q8 2048
+
+/* From fixedpoint/denoise/legacy/denoise.py */
 #define STETHOS_DENOISE_MEMORY_Q4 5
 #define STETHOS_DENOISE_FROM_BELOW_Q4 7
 #define STETHOS_DENOISE_BELOW_MEMORY_Q4 7
@@ -16,6 +42,13 @@ STETHOS_BEGIN
 #define STETHOS_DENOISE_LEAST_EXPONENT_Q8 24
 extern const uint8_t stethos_denoise_agilities_q10[14];
 extern const uint8_t stethos_denoise_band_of_bin[65];
+
+/* From fixedpoint/denoise/paper/denoise_paper.py */
+#define STETHOS_DENOISE_PAPER_BITS 12
+#define STETHOS_DENOISE_PAPER_CHUNK 32
+#define STETHOS_DENOISE_PAPER_DELAY 12032
+#define STETHOS_DENOISE_PAPER_LONGEST_CYCLE 8000
+#define STETHOS_DENOISE_PAPER_COEFFICIENTS 2008
 
 STETHOS_END
 

@@ -6,10 +6,75 @@
 
 STETHOS_BEGIN
 
+/* From fixedpoint/lung/legacy/lung.py */
 #define STETHOS_LUNG_MASKS 9
 #define STETHOS_LUNG_BINS 16
+
+/* From fixedpoint/lung/legacy/lung_features.py */
+#define STETHOS_LUNG_BANDS 12
+#define STETHOS_LUNG_FEATURES 119
+#define STETHOS_LUNG_TAPS 84
+#define STETHOS_LUNG_HISTORY 13
+#define STETHOS_LUNG_MEMORY 128
+#define STETHOS_LUNG_SKEW_BITS 2
+#define STETHOS_LUNG_RANGE_BITS 22
+extern const uint8_t stethos_lung_edges[13];
+extern const int16_t stethos_lung_floors_q8[12] STETHOS_ALIGNED;
+extern const uint8_t stethos_lung_tap_ages[84];
+extern const uint8_t stethos_lung_tap_bands[84];
+
+/* From fixedpoint/lung/lung_bands.py */
+#define STETHOS_LUNG_BANDS_COUNT 16
+#define STETHOS_LUNG_BANDS_BINS 128
+extern const uint8_t stethos_lung_bands_edges[17];
+extern const int16_t stethos_lung_bands_floors_q8[16] STETHOS_ALIGNED;
+
+/* From fixedpoint/lung/lung_recurrent.py */
+#define STETHOS_LUNG_RECURRENT_BANDS 16
+#define STETHOS_LUNG_RECURRENT_UNITS 24
+#define STETHOS_LUNG_RECURRENT_LEAD_IN 3
+#define STETHOS_LUNG_RECURRENT_SILENCE_Q8 19008
+
+/* From fixedpoint/lung/lung_resynthesis.py */
 #define STETHOS_LUNG_REMOVED_BITS 4
 #define STETHOS_LUNG_WHOLE_MASK_Q15 21845
+
+/* From fixedpoint/lung/lung_spectrum.py */
+#define STETHOS_LUNG_SIZE 256
+#define STETHOS_LUNG_HOP 64
+#define STETHOS_LUNG_OVERLAP 4
+#define STETHOS_LUNG_AHEAD 4
+extern const int16_t stethos_lung_window_q15[256] STETHOS_ALIGNED;
+
+/* From fixedpoint/lung/paper/heart_modes.py */
+#define STETHOS_HEART_MODES_COUNT 5
+#define STETHOS_HEART_MODES_HOP 640
+#define STETHOS_HEART_MODES_MARGIN 128
+#define STETHOS_HEART_MODES_SHORTEST_WAVE 10
+
+/* From fixedpoint/lung/paper/lung_paper.py */
+#define STETHOS_LUNG_PAPER_TICK 32
+#define STETHOS_LUNG_PAPER_BURST 256
+#define STETHOS_LUNG_PAPER_APART 16
+#define STETHOS_LUNG_PAPER_LENGTH 640
+#define STETHOS_LUNG_PAPER_SPAN 896
+#define STETHOS_LUNG_PAPER_FADE_BITS 6
+#define STETHOS_LUNG_PAPER_LAG_STEP 2
+#define STETHOS_LUNG_PAPER_STRIDE 4
+#define STETHOS_LUNG_PAPER_LEAST_QUALITY_Q8 1024
+#define STETHOS_LUNG_PAPER_BEST_QUALITY_Q8 3328
+#define STETHOS_LUNG_PAPER_AGEING_Q8 16
+#define STETHOS_LUNG_PAPER_SAME_SOUND_Q8 (-78)
+#define STETHOS_LUNG_PAPER_LEAST_MATCH_Q8 (-512)
+#define STETHOS_LUNG_PAPER_NOTHING_Q8 (-32768)
+#define STETHOS_LUNG_PAPER_GAIN_BITS 14
+#define STETHOS_LUNG_PAPER_MOST_GAIN_Q14 24576
+#define STETHOS_LUNG_PAPER_PIECES 4
+#define STETHOS_LUNG_PAPER_WARP_STEP 4
+#define STETHOS_LUNG_PAPER_TAPS 12
+#define STETHOS_LUNG_PAPER_LEAD 6
+#define STETHOS_LUNG_PAPER_STEP_Q15 512
+#define STETHOS_LUNG_PAPER_FLOOR_SHIFT 3
 
 STETHOS_END
 

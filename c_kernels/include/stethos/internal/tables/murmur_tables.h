@@ -6,6 +6,102 @@
 
 STETHOS_BEGIN
 
+/* From fixedpoint/murmur/cycle_map.py */
+#define STETHOS_MAP_STEP 80
+#define STETHOS_MAP_HISTORY 168
+#define STETHOS_MAP_PARTS 30
+#define STETHOS_MAP_LEVELS 180
+#define STETHOS_MAP_CELLS 184
+#define STETHOS_MAP_VALUES 196
+#define STETHOS_MAP_PASSES 2
+#define STETHOS_MAP_REACH_Q8 1023
+#define STETHOS_MAP_EARLY_PARTS 6
+#define STETHOS_MAP_MIDDLE_PARTS 3
+#define STETHOS_MAP_LATE_PARTS 5
+#define STETHOS_MAP_LONGEST_PART 120
+#define STETHOS_MAP_KEPT 15
+#define STETHOS_MAP_HELD_BITS 6
+#define STETHOS_MAP_HELD_STEP_Q2 3
+#define STETHOS_MAP_HELD_WORDS 3
+#define STETHOS_MAP_AGEING_SAMPLES 9216
+extern const uint8_t stethos_map_first_parts[5];
+extern const uint8_t stethos_map_part_states[30];
+
+/* From fixedpoint/murmur/cycles.py */
+#define STETHOS_CYCLES_BITS 2
+#define STETHOS_CYCLES_MEAN_BITS 8
+#define STETHOS_CYCLES_BANDS 6
+#define STETHOS_CYCLES_HOP 40
+#define STETHOS_CYCLES_LENGTH_UNIT 160
+#define STETHOS_CYCLES_HISTORY 384
+#define STETHOS_CYCLES_STFT_LAG 40
+#define STETHOS_CYCLES_PERIOD 12000
+#define STETHOS_CYCLES_LEAST_RANGE 30
+
+/* From fixedpoint/murmur/legacy/equal_parts.py */
+#define STETHOS_CYCLES_PARTS 24
+#define STETHOS_CYCLES_QUIET_PARTS 18
+#define STETHOS_CYCLES_LEVELS 144
+#define STETHOS_CYCLES_CELLS 148
+extern const uint8_t stethos_cycles_first_parts[5];
+extern const uint8_t stethos_cycles_is_quiet[24];
+
+/* From fixedpoint/murmur/legacy/murmur.py */
+#define STETHOS_MURMUR_FEATURES 160
+#define STETHOS_MURMUR_TIMING_OUTPUTS 9
+#define STETHOS_MURMUR_THRESHOLD_Q10 (-868)
+
+/* From fixedpoint/murmur/legacy/typical_cycle.py */
+#define STETHOS_TYPICAL_BITS 8
+#define STETHOS_TYPICAL_KEPT 20
+#define STETHOS_TYPICAL_PERIOD 12000
+#define STETHOS_TYPICAL_LEAST_RANGE 30
+#define STETHOS_TYPICAL_AGEING_SAMPLES 512
+#define STETHOS_TYPICAL_PASSES 3
+#define STETHOS_TYPICAL_REACH_Q8 768
+
+/* From fixedpoint/murmur/murmur_scan.py */
+#define STETHOS_SCAN_RANGE_Q8 5632
+#define STETHOS_SCAN_USUAL_DEPTH_Q8 2560
+#define STETHOS_SCAN_FLOOR_PASSES 2
+#define STETHOS_SCAN_SCATTER_GAIN 4
+#define STETHOS_SCAN_WIDTH 6
+#define STETHOS_SCAN_STRIDE 2
+#define STETHOS_SCAN_STATE_MARK_Q8 1024
+#define STETHOS_SCAN_CHANNELS 10
+#define STETHOS_SCAN_CHANNEL_LIMIT_Q10 65536
+#define STETHOS_SCAN_GROUPS 7
+#define STETHOS_SCAN_SHAPE_SIZE 8
+#define STETHOS_SCAN_SHAPE_EXCESS_Q8 256
+#define STETHOS_SCAN_WINDOW_INPUTS 59
+#define STETHOS_SCAN_SHAPE_INPUTS 124
+#define STETHOS_SCAN_MURMUR_ODDS 0
+#define STETHOS_SCAN_POOR_ODDS 1
+#define STETHOS_SCAN_SYSTOLIC_ODDS 2
+#define STETHOS_SCAN_CYCLE_OUTPUTS 4
+#define STETHOS_SCAN_FEWEST_HEARD 2
+extern const uint8_t stethos_scan_group_sizes[7];
+extern const uint8_t stethos_scan_phase_of_part[30];
+
+/* From fixedpoint/murmur/paper/maxima.py */
+#define STETHOS_MAXIMA_BITS 8
+#define STETHOS_MAXIMA_PARTS 10
+#define STETHOS_MAXIMA_EVERY 2
+#define STETHOS_MAXIMA_LAG 20
+#define STETHOS_MAXIMA_FIRST_BIN 4
+#define STETHOS_MAXIMA_BINS 32
+#define STETHOS_MAXIMA_FLOOR_Q8 512
+
+/* From fixedpoint/murmur/paper/murmur_paper.py */
+#define STETHOS_MURMUR_PAPER_MEMORY 64
+
+/* From fixedpoint/murmur/paper/spwvd_bands.py */
+#define STETHOS_SPWVD_BANDS_USED 12
+#define STETHOS_SPWVD_BANDS_RANGE_BITS 11
+#define STETHOS_SPWVD_BANDS_LAG 121
+extern const uint8_t stethos_spwvd_bands_edges[13];
+
+/* From fixedpoint/murmur/verdict.py */
 #define STETHOS_MURMUR_UNKNOWN 0
 #define STETHOS_MURMUR_ABSENT 1
 #define STETHOS_MURMUR_PRESENT 2
@@ -21,11 +117,8 @@ STETHOS_BEGIN
 #define STETHOS_MURMUR_NOISE 3
 #define STETHOS_MURMUR_SOFT 1
 #define STETHOS_MURMUR_LOUD 2
-#define STETHOS_MURMUR_FEATURES 160
-#define STETHOS_MURMUR_TIMING_OUTPUTS 9
 #define STETHOS_MURMUR_FEWEST_CYCLES 3
 #define STETHOS_MURMUR_PRIOR_Q10 (-1125)
-#define STETHOS_MURMUR_THRESHOLD_Q10 (-868)
 #define STETHOS_MURMUR_SCORE_LIMIT_Q10 16384
 #define STETHOS_MURMUR_LOG2_E_Q14 23637
 

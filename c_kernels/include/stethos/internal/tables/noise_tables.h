@@ -6,8 +6,51 @@
 
 STETHOS_BEGIN
 
+/* From fixedpoint/noise/legacy/noise_features.py */
+#define STETHOS_NOISE_FEATURES 105
+#define STETHOS_NOISE_POOL 3
+#define STETHOS_NOISE_STEPS 100
+#define STETHOS_NOISE_HEART_BANDS 6
+#define STETHOS_NOISE_SLOW 20
+#define STETHOS_NOISE_HELD 5
+#define STETHOS_NOISE_FIRST_LAG 9
+#define STETHOS_NOISE_LAST_LAG 51
+#define STETHOS_NOISE_POWER_BITS 11
+#define STETHOS_NOISE_POWER_FLOOR 8
+
+/* From fixedpoint/noise/noise.py */
 #define STETHOS_NOISE_CLASSES 3
 #define STETHOS_NOISE_SCORE_LIMIT 1073741823
+
+/* From fixedpoint/noise/noise_summary.py */
+#define STETHOS_NOISE_SUMMARY_POOL 3
+#define STETHOS_NOISE_SUMMARY_STEPS 100
+#define STETHOS_NOISE_SUMMARY_CHANNELS 16
+#define STETHOS_NOISE_SUMMARY_LOUD_CHANNELS 8
+#define STETHOS_NOISE_SUMMARY_CHANNEL_LIMIT_Q10 131072
+#define STETHOS_NOISE_SUMMARY_MEAN_BITS 16
+#define STETHOS_NOISE_SUMMARY_MEAN_SHIFT 4
+#define STETHOS_NOISE_SUMMARY_SMOOTHING_SHIFT 2
+#define STETHOS_NOISE_SUMMARY_POWER_BITS 6
+#define STETHOS_NOISE_SUMMARY_POWER_OFFSET_Q8 3233
+
+/* From fixedpoint/noise/paper/imbalance.py */
+#define STETHOS_IMBALANCE_FEATURES 7
+#define STETHOS_IMBALANCE_BITS 12
+#define STETHOS_IMBALANCE_TOTAL_BITS 18
+
+/* From fixedpoint/noise/paper/modulation.py */
+#define STETHOS_MODULATION_STEPS 30
+#define STETHOS_MODULATION_DECIMATION 20
+#define STETHOS_MODULATION_REACH 4
+#define STETHOS_MODULATION_TAPS 150
+extern const int16_t stethos_modulation_taps_q15[150] STETHOS_ALIGNED;
+extern const int16_t stethos_modulation_phases_q15[180] STETHOS_ALIGNED;
+extern const int16_t stethos_modulation_gains_q13[30] STETHOS_ALIGNED;
+
+/* From fixedpoint/noise/paper/power_ratio.py */
+#define STETHOS_POWER_RATIO_FLOOR_BITS 14
+#define STETHOS_POWER_RATIO_LEAST_SUM 327680
 
 STETHOS_END
 

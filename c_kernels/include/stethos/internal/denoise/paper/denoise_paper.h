@@ -7,7 +7,7 @@
 #ifndef STETHOS_DENOISE_PAPER_H
 #define STETHOS_DENOISE_PAPER_H
 
-#include "stethos/internal/tables/denoise_paper_tables.h"
+#include "stethos/internal/tables/denoise_tables.h"
 #include "stethos/interval.h"
 
 STETHOS_BEGIN

@@ -4,7 +4,7 @@
 #define STETHOS_HEART_MODES_H
 
 #include "stethos/base.h"
-#include "stethos/internal/tables/heart_modes_tables.h"
+#include "stethos/internal/tables/lung_tables.h"
 
 STETHOS_BEGIN
 

@@ -5,7 +5,7 @@
 #define STETHOS_LUNG_PAPER_H
 
 #include "stethos/internal/lung/paper/heart_modes.h"
-#include "stethos/internal/tables/lung_paper_tables.h"
+#include "stethos/internal/tables/lung_tables.h"
 #include "stethos/lms.h"
 
 STETHOS_BEGIN

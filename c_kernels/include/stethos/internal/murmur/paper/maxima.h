@@ -3,7 +3,7 @@
 #define STETHOS_MAXIMA_H
 
 #include "stethos/internal/murmur/cycles.h"
-#include "stethos/internal/tables/maxima_tables.h"
+#include "stethos/internal/tables/murmur_tables.h"
 
 STETHOS_BEGIN
 

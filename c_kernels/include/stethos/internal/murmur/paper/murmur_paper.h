@@ -4,7 +4,7 @@
 #define STETHOS_MURMUR_PAPER_H
 
 #include "stethos/internal/murmur/paper/maxima.h"
-#include "stethos/internal/tables/murmur_paper_tables.h"
+#include "stethos/internal/tables/murmur_tables.h"
 #include "stethos/murmur.h"
 
 STETHOS_BEGIN

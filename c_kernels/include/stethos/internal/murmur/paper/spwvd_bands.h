@@ -3,7 +3,7 @@
 #define STETHOS_SPWVD_BANDS_H
 
 #include "stethos/bands.h"
-#include "stethos/internal/tables/spwvd_bands_tables.h"
+#include "stethos/internal/tables/murmur_tables.h"
 #include "stethos/spwvd.h"
 
 STETHOS_BEGIN

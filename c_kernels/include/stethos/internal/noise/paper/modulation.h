@@ -2,7 +2,7 @@
 #ifndef STETHOS_MODULATION_H
 #define STETHOS_MODULATION_H
 
-#include "stethos/internal/tables/modulation_tables.h"
+#include "stethos/internal/tables/noise_tables.h"
 #include "stethos/magnitude.h"
 
 STETHOS_BEGIN

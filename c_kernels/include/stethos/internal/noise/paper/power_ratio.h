@@ -2,9 +2,9 @@
 #ifndef STETHOS_POWER_RATIO_H
 #define STETHOS_POWER_RATIO_H
 
-#include "stethos/internal/noise/imbalance.h"
+#include "stethos/internal/noise/paper/imbalance.h"
 #include "stethos/internal/noise/paper/modulation.h"
-#include "stethos/internal/tables/power_ratio_tables.h"
+#include "stethos/internal/tables/noise_tables.h"
 
 STETHOS_BEGIN
 

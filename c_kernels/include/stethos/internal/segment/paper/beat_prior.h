@@ -2,8 +2,8 @@
 #ifndef STETHOS_BEAT_PRIOR_H
 #define STETHOS_BEAT_PRIOR_H
 
-#include "stethos/internal/segment/search/candidate.h"
-#include "stethos/internal/tables/beat_prior_tables.h"
+#include "stethos/internal/segment/paper/search/candidate.h"
+#include "stethos/internal/tables/segment_tables.h"
 
 STETHOS_BEGIN
 

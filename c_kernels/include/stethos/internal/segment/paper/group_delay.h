@@ -3,8 +3,8 @@
 #ifndef STETHOS_GROUP_DELAY_H
 #define STETHOS_GROUP_DELAY_H
 
-#include "stethos/internal/segment/search/candidate.h"
-#include "stethos/internal/tables/group_delay_tables.h"
+#include "stethos/internal/segment/paper/search/candidate.h"
+#include "stethos/internal/tables/segment_tables.h"
 
 STETHOS_BEGIN
 

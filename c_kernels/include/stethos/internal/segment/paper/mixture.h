@@ -2,9 +2,9 @@
 #ifndef STETHOS_MIXTURE_H
 #define STETHOS_MIXTURE_H
 
-#include "stethos/internal/segment/search/candidate.h"
-#include "stethos/internal/segment/search/contour.h"
-#include "stethos/internal/tables/mixture_tables.h"
+#include "stethos/internal/segment/paper/search/candidate.h"
+#include "stethos/internal/segment/paper/search/contour.h"
+#include "stethos/internal/tables/segment_tables.h"
 
 STETHOS_BEGIN
 

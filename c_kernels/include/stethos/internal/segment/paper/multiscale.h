@@ -2,7 +2,7 @@
 #ifndef STETHOS_MULTISCALE_H
 #define STETHOS_MULTISCALE_H
 
-#include "stethos/internal/tables/multiscale_tables.h"
+#include "stethos/internal/tables/segment_tables.h"
 #include "stethos/swt.h"
 
 STETHOS_BEGIN

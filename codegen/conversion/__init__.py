@@ -1,0 +1,1 @@
+"""Users' estimators to integer models and their C."""

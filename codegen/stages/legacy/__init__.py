@@ -1,0 +1,1 @@
+"""The stages of the methods that were the defaults of earlier releases."""

@@ -1,0 +1,1 @@
+"""Defaults of earlier releases, kept so that their bits stay the same."""

@@ -1,0 +1,53 @@
+"""Scores each 20 ms step for each heart state, by a chain of small MLPs.
+
+The first MLP turns one step's features into a few channels. Each later one reads those channels at
+some steps on either side, like a dilated convolution. So the last one hears a whole heart cycle,
+and needs few weights to do so.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Number
+from ..models.model import Model
+from .contrast import STEP
+
+STATES = 5
+"""No heart, then S1, systole, S2 and diastole, as CirCor numbers them."""
+
+CHANNEL_LIMIT = 128
+"""The values that one MLP hands to the next saturate at this size."""
+
+LOOKAHEAD = 43
+"""The steps that the chain hears on either side. Later stages keep audio for this delay."""
+
+Contexts = Sequence[tuple[int, int]]
+"""For each MLP after the first: the steps that it reads on either side, and their spacing."""
+
+
+def in_context(x: NDArray[Number], side: int, spacing: int) -> NDArray[Number]:
+    """Each row of `x` among its neighbours, oldest first, with zeros beyond the ends."""
+    padded = np.pad(x, [(side * spacing,) * 2, (0, 0)])
+    return np.hstack([padded[tap * spacing :][: len(x)] for tap in range(2 * side + 1)])
+
+
+def known_at(steps: int) -> NDArray[np.int64]:
+    """When each step's scores are ready, in samples. A flush counts as one step more."""
+    return STEP * np.minimum(np.arange(steps) + 1 + LOOKAHEAD, steps + 1)
+
+
+def model_inputs(features: Floats, models: Sequence[Model], contexts: Contexts) -> list[Floats]:
+    """What each MLP reads. Those in the middle add their outputs to the channels."""
+    inputs, channels = [features], np.zeros(1)
+    for model, context in zip(models, contexts, strict=False):
+        channels = (channels + model.scores(inputs[-1])).clip(-CHANNEL_LIMIT, CHANNEL_LIMIT)
+        inputs.append(in_context(channels, *context))
+    return inputs
+
+
+def state_logits(features: Floats, models: Sequence[Model], contexts: Contexts) -> Floats:
+    """For each step: the logit of each state, then when they were known."""
+    logits = models[-1].scores(model_inputs(features, models, contexts)[-1])
+    return np.column_stack([logits, known_at(len(features))])
