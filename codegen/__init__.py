@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from ..common.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from .conversion.converted import ConvertedModel, convert
+    from .conversion.converted import ConvertedModel
+    from .conversion.dispatch import convert
     from .conversion.stock import stock_c
 
 __all__ = ["ConvertedModel", "convert", "stock_c"]
@@ -16,7 +17,7 @@ __getattr__ = lazy_exports(
     __name__,
     {
         "ConvertedModel": ".conversion.converted",
-        "convert": ".conversion.converted",
+        "convert": ".conversion.dispatch",
         "stock_c": ".conversion.stock",
     },
 )

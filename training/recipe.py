@@ -5,13 +5,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from ..codegen.conversion.converted import convert
+from ..codegen.conversion.scikit import stored_model
 from ..codegen.models.model_file import Models, StoredModel
 from ..codegen.pipelines.registry import listed, methods
 from ..common.errors import StethosError
 from ..common.parallel import in_order
 from ..common.progress import tracked
-from ..fixedpoint.models.model import SCORE_BITS
 from ..reference.arrays import Floats
 from .dataset import Recording
 
@@ -83,6 +82,5 @@ def store(
     estimator: Any, features: Floats, input_bits: int, used: Iterable[Recording]
 ) -> StoredModel:
     """A fitted estimator as a stage's model. Its C takes `features` times 2**input_bits."""
-    converted = convert(estimator, features, input_bits=input_bits, score_bits=SCORE_BITS)
     patients = tuple(sorted({recording.patient for recording in used}))
-    return converted._stored(patients)
+    return stored_model(estimator, features, input_bits, patients)

@@ -2,24 +2,18 @@
 
 import math
 import re
-import warnings
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import softmax
 
 from ...common.errors import StethosError
 from ...fixedpoint.arith import scale
 from ...fixedpoint.models.softmax import BITS, Softmax
-from ...reference.arrays import Floats, Ints
+from ...reference.arrays import Ints
 from ..library import c_text
 from ..models.model_c import Extras
-from .estimators import FORESTS, MLPS, SVMS, TREES
-
-_AGREEMENT = 0.01
-"""libsvm finds its probabilities by an iteration that stops this near to the logistic curve."""
 
 
 @dataclass(frozen=True)
@@ -93,36 +87,8 @@ class Decision:
         return [*lines, f"stethos_softmax(out_q15, {classes}, {curve.gain}, {curve.shift});"]
 
 
-def decision_of(estimator: Any, inputs: Floats, scores: Floats, score_bits: int) -> Decision | None:
-    """None for a regressor. `scores` are the float ones for the estimator's own `inputs`."""
-    if (classes := getattr(estimator, "classes_", None)) is None:
-        return None
-    rule: Literal["sign", "argmax", "vote"] = "vote" if isinstance(estimator, SVMS) else "argmax"
-    if scores.shape[1] == 1:
-        rule = "sign"
-    if isinstance(estimator, TREES + FORESTS):
-        return Decision(classes, rule, score_bits)
-    if isinstance(estimator, MLPS):
-        return Decision(classes, rule, score_bits, _softmax(1.0, 0.0, score_bits))
-    name = type(estimator).__name__
-    if not hasattr(estimator, "predict_proba"):
-        return Decision(classes, rule, score_bits, refusal=f"the {name} has no probabilities")
-    slope, boundary = 1.0, 0.0
-    if isinstance(estimator, SVMS) and estimator._probA.size and estimator._probA[0] < 0:
-        slope, boundary = -estimator._probA[0], estimator._probB[0] / estimator._probA[0]
-    logits = np.column_stack([np.full(len(scores), boundary), scores]) if rule == "sign" else scores
-    with warnings.catch_warnings(action="ignore"):
-        theirs = estimator.predict_proba(inputs)
-    if rule == "vote" or np.abs(softmax(slope * logits, axis=1) - theirs).max() > _AGREEMENT:
-        refusal = (
-            f"the probabilities of this {name} are not supported: they are not a logistic curve"
-            " or a softmax of its scores"
-        )
-        return Decision(classes, rule, score_bits, refusal=refusal)
-    return Decision(classes, rule, score_bits, _softmax(slope, boundary, score_bits))
-
-
-def _softmax(slope: float, boundary: float, score_bits: int) -> Softmax:
+def softmax_for(slope: float, boundary: float, score_bits: int) -> Softmax:
+    """The softmax of `slope` times the scores. A single score is even odds at `boundary`."""
     gain = slope / math.log(2) * 2.0 ** (16 - score_bits)
     shift = min(max(30 - math.frexp(gain)[1], 0), 62)
     at = np.clip(boundary * 2.0**score_bits, -(2**31) + 1, 2**31 - 1)
