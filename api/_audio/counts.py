@@ -1,6 +1,7 @@
 """What the whole numbers of a dump mean: how many bits they have, and whether a sign."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,16 +9,50 @@ from ..common.errors import StethosError
 from ..reference.arrays import Floats
 from .encodings import SURVEYED, Encoding, better_encoding, is_rough
 from .gaps import marked_as_lost
-from .signs import check_wrapping, wraps, wrong_sign
+from .signs import Range, check_wrapping, wraps, wrong_sign
 
 
-def centre_counts(name: str, samples: Floats, notes: list[str]) -> int | None:
-    """The full scale of whole numbers, which are centred in place. None for other numbers."""
+@dataclass(frozen=True)
+class _Mending:
+    """The range of a channel whose sign is wrong, and of one whose peaks wrap around."""
+
+    wrong_sign: Range | None
+    wraps: Range | None
+
+    def apply(self, values: Floats) -> None:
+        if self.wrong_sign:
+            values[:] = self.wrong_sign.other_sign(values)
+        if self.wraps:
+            turns = np.unwrap(values, period=self.wraps.span) - values
+            values += turns - np.quantile(turns, 0.5, method="lower")
+
+
+@dataclass(frozen=True)
+class Counts:
+    """How a dump's numbers become samples. There is no `full_scale` unless they are counts."""
+
+    full_scale: int | None = None
+    unsigned: bool = False
+    mendings: tuple[_Mending, ...] = ()
+
+    def to_samples(self, numbers: Floats) -> Floats:
+        """Frames by channels, centred on 0 and with full scale at 1. `numbers` are overwritten."""
+        for mending, values in zip(self.mendings, numbers.T, strict=False):
+            mending.apply(values)
+        numbers /= self.full_scale or 1
+        if self.unsigned:
+            numbers -= 1
+            for values in numbers.T:
+                values[marked_as_lost(values, -1)] = 0
+        return numbers
+
+
+def counts_of(name: str, samples: Floats, notes: list[str]) -> Counts:
+    """What these frames by channels mean. They are overwritten."""
     if (samples % 1).any():
-        return None
+        return Counts()
     _check_bytes(name, samples)
-    for values in samples.T:
-        _mend(values, notes)
+    mendings = tuple(_mend(values, notes) for values in samples.T)
     check_wrapping(name, samples)
     lowest, highest = samples.min(), samples.max()
     unsigned = lowest >= 0 and highest > 0
@@ -25,25 +60,21 @@ def centre_counts(name: str, samples: Floats, notes: list[str]) -> int | None:
     sizes = (8, 10, 12, 16, 24, 32) if unsigned else (16, 24, 32)
     bits = next((size for size in sizes if size >= needed + (not unsigned)), None)
     if bits is None:
-        return None
+        return Counts(mendings=mendings)
     full_scale = 1 << (bits - 1)
-    if unsigned:
-        samples -= full_scale
-        for values in samples.T:
-            values[marked_as_lost(values, -full_scale)] = 0
     if unsigned or bits != 16:
         kind = (
             f"unsigned {bits}-bit counts about {full_scale}" if unsigned else f"{bits}-bit counts"
         )
         notes.append(f"read as {kind}: a gain of {20 * math.log10(2) * (16 - bits):+.1f} dB")
-    return full_scale
+    return Counts(full_scale, bool(unsigned), mendings)
 
 
-def _mend(values: Floats, notes: list[str]) -> None:
+def _mend(values: Floats, notes: list[str]) -> _Mending:
     """Put a wrong sign right, and undo wrapping if every wrap can be followed."""
-    if found := wrong_sign(values):
-        values[:] = found.other_sign(values)
-        notes += [found.mistake] * (found.mistake not in notes)
+    if sign := wrong_sign(values):
+        values[:] = sign.other_sign(values)
+        notes += [sign.mistake] * (sign.mistake not in notes)
     if found := wraps(values):
         whole = np.unwrap(values, period=found.span)
         turns = whole - values
@@ -52,6 +83,8 @@ def _mend(values: Floats, notes: list[str]) -> None:
             notes.append(
                 "the loud samples were cut to too few bits and wrap around; they are mended"
             )
+            return _Mending(sign, found)
+    return _Mending(sign, None)
 
 
 def _check_bytes(name: str, samples: Floats) -> None:

@@ -45,10 +45,27 @@ class Encoding:
 
     @property
     def subtype(self) -> str:
-        """libsndfile's name for it. Unsigned samples are read as signed ones, and then centred."""
+        """libsndfile's name for a format that is as precise."""
         if self.kind == "f":
             return "FLOAT" if self.size == 4 else "DOUBLE"
         return "PCM_S8" if self.size == 1 else f"PCM_{8 * self.size}"
+
+    @property
+    def frame_bytes(self) -> int:
+        return self.size * self.channels
+
+    def decode(self, data: bytes) -> Floats:
+        """The whole frames in `data`, by channels, centred on 0 and with full scale at 1."""
+        half = 2.0 ** (8 * self.size - 1)
+        if self.size == 3:
+            values = self.words(data).astype(np.float64)
+            values -= 2 * half * (values >= half) * (self.kind == "s")
+        else:
+            dtype = f"{'>' if self.big_endian else '<'}{self.kind.replace('s', 'i')}{self.size}"
+            stored = np.frombuffer(data, dtype, len(data) // self.frame_bytes * self.channels)
+            with np.errstate(invalid="ignore"):
+                values = stored.astype(np.float64).reshape(-1, self.channels)
+        return values if self.kind == "f" else values / half - (self.kind == "u")
 
     def encode(self, values: Floats) -> bytes:
         """Little-endian integers from frames with full scale at 1."""
@@ -57,20 +74,18 @@ class Encoding:
 
     def words(self, data: bytes) -> Ints:
         """Frames by channels of whole samples, each as an unsigned integer."""
-        frames = len(data) // (self.size * self.channels)
+        frames = len(data) // self.frame_bytes
         octets = np.frombuffer(data, np.uint8, frames * self.channels * self.size)
         weights = 256 ** np.arange(self.size)[:: -1 if self.big_endian else 1]
         return np.asarray(octets.reshape(frames, self.channels, self.size) @ weights)
 
     def floats(self, data: bytes) -> Floats | None:
         """Frames by channels, or None if the bytes are not floats that a sound could have."""
-        dtype = np.dtype(f"{'>' if self.big_endian else '<'}f{self.size}")
-        frames = len(data) // (self.size * self.channels)
+        values = self.decode(data)
         with np.errstate(invalid="ignore"):
-            values = np.frombuffer(data, dtype, frames * self.channels).astype(np.float64)
             sizes = np.abs(values[values != 0])
             sane = len(sizes) and sizes.max() < 2.0**32 and np.median(sizes) > 2.0**-40
-        return values.reshape(frames, -1) if sane else None
+        return values if sane else None
 
 
 DEFAULT = Encoding("s", 2)
@@ -109,6 +124,33 @@ def better_encoding(data: bytes, stated: Encoding) -> Encoding | None:
     if best is None or stated.kind == "f":
         return best
     return best if costs[best] < _bits_per_byte(data, stated) - _CLEARLY_FEWER_BITS else None
+
+
+def raw_encoding(name: str, data: bytes, given: str | None, notes: list[str]) -> Encoding:
+    """The encoding of raw PCM of which `data` is a piece. One that is `given` must fit it."""
+    stated = Encoding.parse(name, given) if given else DEFAULT
+    found = better_encoding(data, stated)
+    if found and given:
+        raise StethosError(
+            f"{name}: the samples have another width or byte order than {given};"
+            f" they read as sound with --encoding {found}"
+        )
+    if not found and not given and is_stereo(data):
+        found = STEREO
+    if found:
+        notes.append(f"the samples are not {DEFAULT}, and are read as {found}")
+    return found or stated
+
+
+def stray_bytes(data: bytes, encoding: Encoding) -> int:
+    """How many bytes stand before the first whole sample, in a stream that was joined midway."""
+    if len(data) < _FEWEST:
+        return 0
+    tries = [data[skipped:] for skipped in range(encoding.size)]
+    if encoding.kind == "f":
+        return int(np.argmax([encoding.floats(each) is not None for each in tries]))
+    costs = [_bits_per_byte(each, encoding) for each in tries]
+    return int(np.argmin(costs)) if min(costs) < costs[0] - _CLEARLY_FEWER_BITS else 0
 
 
 def _alternatives(stated: Encoding) -> list[Encoding]:

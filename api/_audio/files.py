@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import soundfile
@@ -17,19 +16,18 @@ from ..reference.arrays import Floats
 from . import compressed, wfdb
 from .encodings import (
     DEFAULT,
-    STEREO,
     SURVEYED,
     Encoding,
     better_encoding,
     holds_pcm,
     is_rough,
-    is_stereo,
+    raw_encoding,
 )
 from .origin import BLOCK, Origin, check_rate
-from .signs import check_wrapping, with_right_sign
+from .signs import check_wrapping, sign_mender
 from .source import STANDARD_INPUT as STANDARD_INPUT
 from .source import Bytes, for_libsndfile
-from .text import MOST_BYTES, looks_like_text, read_dump
+from .text import MOST_BYTES, Dump, looks_like_text
 from .wav import wrong_length
 
 FORMATS = {
@@ -99,7 +97,7 @@ def _by_content(source: Bytes, rate: float | None, encoding: str | None) -> Orig
     raw = encoding or ending in RAW_ENDINGS
     # Raw PCM may start as an MPEG frame does, by chance.
     is_mpeg = compressed.starts_with_mpeg_frame(head) and not _holds_pcm(source)
-    marked = head.startswith(_SIGNATURES) or compressed.container_of(head) or is_mpeg
+    marked = has_signature(head) or is_mpeg
     named = ending in compressed.ENDINGS or (ending in FORMATS and not encoding)
     if not marked and not named:
         if not raw and (ending in TEXT_ENDINGS or looks_like_text(decode_text(head))):
@@ -114,6 +112,11 @@ def _by_content(source: Bytes, rate: float | None, encoding: str | None) -> Orig
         advice = "; for raw PCM, give --rate and --encoding"
         could_be_raw = not marked and ending not in compressed.ENDINGS and _holds_pcm(source)
         raise StethosError(f"{error}{advice if could_be_raw else ''}") from error
+
+
+def has_signature(head: bytes) -> bool:
+    """Whether these first bytes name a format, so that they are neither text nor raw PCM."""
+    return head.startswith(_SIGNATURES + _ARCHIVES) or bool(compressed.container_of(head))
 
 
 class _UnknownFormatError(StethosError):
@@ -166,7 +169,12 @@ def _as_written_by_firmware(origin: Origin) -> Origin:
                 f"{origin.name}: its header says {stated}, but the samples are {found};"
                 " mend the header"
             )
-    return with_right_sign(origin, survey)
+    return _with_right_sign(origin, survey)
+
+
+def _with_right_sign(origin: Origin, survey: Floats) -> Origin:
+    mended = sign_mender(survey, origin.notes)
+    return replace(origin, blocks=lambda: map(mended, origin.blocks()))
 
 
 def _dump(source: Bytes, encoding: str, rate: float | None) -> Origin:
@@ -175,49 +183,36 @@ def _dump(source: Bytes, encoding: str, rate: float | None) -> Origin:
             raise StethosError(
                 f"{source.name}: larger than the {MOST_BYTES >> 30} GiB limit on text"
             )
-        return read_dump(source.name, lines, rate)
+        return Dump(source.name, lines, rate).origin
 
 
 def _raw(source: Bytes, rate: float, given: str | None) -> Origin:
-    encoding = Encoding.parse(source.name, given) if given else DEFAULT
-    data = source.middle(SURVEYED, _ANY_SAMPLE * encoding.channels)
-    found = better_encoding(data, encoding)
-    if found and given:
-        raise StethosError(
-            f"{source.name}: the samples have another width or byte order than {given};"
-            f" they read as sound with --encoding {found}"
-        )
-    if not found and not given and is_stereo(data):
-        found = STEREO
-    encoding = found or encoding
-    stored = _decoded(
-        source,
-        format="RAW",
-        samplerate=round(rate),
-        channels=encoding.channels,
-        subtype=encoding.subtype,
-        endian="BIG" if encoding.big_endian else "LITTLE",
+    channels = (Encoding.parse(source.name, given) if given else DEFAULT).channels
+    notes: list[str] = []
+    encoding = raw_encoding(
+        source.name, source.middle(SURVEYED, _ANY_SAMPLE * channels), given, notes
     )
-    origin = replace(stored, rate=rate)
-    if found:
-        origin.notes.append(f"the samples are not {DEFAULT}, and are read as {found}")
+
+    def blocks() -> Iterator[Floats]:
+        with source.open() as stream:
+            while len(block := encoding.decode(stream.read(BLOCK * encoding.frame_bytes))):
+                yield block
+
+    origin = Origin(source.name, rate, encoding.channels, blocks, encoding.subtype, notes=notes)
+    origin.check_length(source.path.stat().st_size // encoding.frame_bytes)
     if encoding.kind == "f":
         return origin
-    if encoding.kind == "u":
-        origin = replace(
-            origin, blocks=lambda: (b + np.where(b < 0, 1, -1) for b in stored.blocks())
-        )
-    origin = with_right_sign(origin, origin.survey())
+    origin = _with_right_sign(origin, origin.survey())
     check_wrapping(source.name, origin.survey())
     return origin
 
 
-def _decoded(source: Bytes, **layout: Any) -> Origin:
+def _decoded(source: Bytes) -> Origin:
     @contextmanager
     def opened() -> Iterator[_Forward]:
         with source.open() as stream:
             try:
-                sound = _Forward(for_libsndfile(stream), "r", **layout)
+                sound = _Forward(for_libsndfile(stream), "r")
             except soundfile.LibsndfileError as error:
                 raise _UnknownFormatError(
                     f"{source.name}: not a sound file that can be read"

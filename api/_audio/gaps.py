@@ -14,8 +14,8 @@ SHORTEST_S = 0.002
 """Fewer zeros would not be taken as a gap, so a shorter loss is filled by a straight line."""
 
 
-def with_gaps(rows: Floats, scale: float, losses: Losses, rate: float) -> Iterator[Floats]:
-    """Blocks of `rows` times `scale`, with every row at its true time."""
+def with_gaps(rows: Floats, losses: Losses, rate: float, fill: float = 0) -> Iterator[Floats]:
+    """Blocks of `rows`, with every row at its true time and `fill` in the gaps."""
     missing = np.zeros(len(rows) + 1, np.int64)
     missing[list(losses)] = list(losses.values())
     times = np.arange(len(rows)) + missing.cumsum()[:-1]
@@ -25,8 +25,8 @@ def with_gaps(rows: Floats, scale: float, losses: Losses, rate: float) -> Iterat
         following = np.searchsorted(times, wanted)
         near = slice(max(following[0] - 1, 0), following[-1] + 1)
         block = np.column_stack([np.interp(wanted, times[near], c) for c in rows[near].T])
-        block[is_gap[following] & (times[following] != wanted)] = 0
-        yield block * scale
+        block[is_gap[following] & (times[following] != wanted)] = fill
+        yield block
 
 
 def marked_as_lost(values: Floats, lowest: float) -> Flags:

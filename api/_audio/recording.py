@@ -60,7 +60,7 @@ class Audio:
         frames = array.reshape(len(array), -1)
         scale, subtype = (1, "FLOAT") if array.dtype.kind == "f" else (1 / FULL_SCALE, "PCM_16")
         origin = Origin(name, rate, frames.shape[1], lambda: in_blocks(frames, scale), subtype)
-        return _convert(origin, channel)
+        return audio_of(origin, channel)
 
     def to_json(self) -> dict[str, Any]:
         """What reading did, as the commands report it."""
@@ -82,14 +82,15 @@ def read_audio(
     `channel` counts from 1, or is `left` or `right`; by default it is the one most like a heart.
     `rate` is for files that state none. `encoding` is that of raw PCM, `s16le` by default.
     """
-    return _convert(open_origin(os.fspath(path), rate, encoding), channel)
+    return audio_of(open_origin(os.fspath(path), rate, encoding), channel)
 
 
 def as_audio(source: Source) -> Audio:
     return source if isinstance(source, Audio) else read_audio(source)
 
 
-def _convert(origin: Origin, wanted: int | str | None) -> Audio:
+def audio_of(origin: Origin, wanted: int | str | None) -> Audio:
+    """The `wanted` channel of `origin`, or else its best."""
     channel = best_channel(origin) if wanted is None else named_channel(origin, wanted)
     faults = Faults(origin.rate)
     stream = resampled(faults.watch(origin.channel(channel)), origin.rate, RATE)

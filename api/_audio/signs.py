@@ -1,13 +1,13 @@
 """Samples that leap from one end of their range to the other: a wrong sign, or too few bits."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..common.errors import StethosError
 from ..reference.arrays import Floats, Ints
-from .origin import Origin
 
 _LEAP = 0.75
 """As a share of the range. No body's sound moves so far in one sample."""
@@ -64,21 +64,19 @@ def _is_flat_topped(values: Floats) -> bool:
     return bool(np.mean((values == values.min()) | (values == values.max())) > 0.9)
 
 
-def with_right_sign(origin: Origin, survey: Floats) -> Origin:
-    """`origin`, with each channel whose sign is wrong in `survey` put right."""
+def sign_mender(survey: Floats, notes: list[str]) -> Callable[[Floats], Floats]:
+    """A function that puts right, in a block, each channel whose sign is wrong in `survey`."""
     wrong = {n: found for n, values in enumerate(survey.T) if (found := wrong_sign(values))}
     # An integer's sign can only be mistaken at its own width, which is full scale if it is signed.
     wrong = {n: found for n, found in wrong.items() if not found.signed or found.span == 2}
-    if not wrong:
-        return origin
+    notes += [found.mistake for found in wrong.values()][:1]
 
     def mended(block: Floats) -> Floats:
         for number, found in wrong.items():
             block[:, number] = found.other_sign(block[:, number])
         return block
 
-    origin.notes.append(next(iter(wrong.values())).mistake)
-    return replace(origin, blocks=lambda: map(mended, origin.blocks()))
+    return mended
 
 
 def wraps(values: Floats) -> Range | None:
