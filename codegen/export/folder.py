@@ -26,6 +26,9 @@ from .self_test import self_test
 
 LAYOUTS = ("default", "arduino", "single")
 
+TIME_MEMBERS = ("time", "start", "end", "known_at")
+"""The names that a job's result gives to its times. After a long gap, the kit corrects them."""
+
 _ARDUINO_KIT = "arduino/"
 
 
@@ -109,7 +112,8 @@ def _facts(pipeline: Pipeline, listens: bool, files: Files, library: str) -> dic
                 "is_audio": stage.record == SAMPLE,
                 "constant": pipeline_c.stage_constant(pipeline, stage),
                 "description": c_docs.describe(stage, files),
-                "members": c_docs.scalar_members(stage, files),
+                "members": (members := c_docs.scalar_members(stage, files)),
+                "times": [member for member in members if stage.job and member in TIME_MEMBERS],
             }
             for name, stage in pipeline.handlers.items()
         ],

@@ -60,6 +60,20 @@ void stethos_front_end_push32(stethos_front_end *self, const int32_t *samples, s
 void stethos_front_end_push_gap(stethos_front_end *self, size_t count, const stethos_sink *out);
 void stethos_front_end_flush(stethos_front_end *self, const stethos_sink *out);
 
+/* Prepares for a pipeline that starts afresh: the status's times count from 0 again, and so does
+ * the mark on bridged samples. The sound goes on without a break, and the gain and the model of the
+ * hum are kept. It may be called between pushes, or after a flush. */
+void stethos_front_end_restart(stethos_front_end *self);
+
+/* Lets whole `seconds` of a gap pass without output or status, for a pipeline that then starts
+ * afresh. The status's times include them. The hum is searched for again, as its phase is lost. */
+void stethos_front_end_skip(stethos_front_end *self, size_t seconds);
+
+/* The rate of the input. */
+static inline uint16_t stethos_front_end_rate_hz(const stethos_front_end *self) {
+    return self->intake.filter.rate->rate_hz;
+}
+
 /* While `out` is being called: the gain of all the samples that it is given. */
 static inline int32_t stethos_front_end_gain_q8(const stethos_front_end *self) {
     return self->level.gain_q8;

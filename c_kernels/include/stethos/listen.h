@@ -40,6 +40,7 @@ typedef struct {
     uint16_t wait;            /* Frames until the source is read. */
     uint16_t lag, wanted_lag; /* In frames. */
     uint32_t frame;
+    uint32_t first_frame; /* The frame at which the jobs last started. */
     uint32_t written[STETHOS_SOURCES];
     uint32_t gains_written;
     uint32_t rate_hz, owed;
@@ -68,6 +69,11 @@ void stethos_listen_set_ceiling(stethos_listen *self, int32_t ceiling_db_q8);
  * have been written to within `lag` samples of that time, and to no more than 240 beyond that.
  * `lag` is at most 768. */
 void stethos_listen_set_source(stethos_listen *self, stethos_source source, uint16_t lag);
+
+/* Call this when the jobs that give the other sources start afresh, at the microphone's next
+ * sample. If one of them is being played, it fades out at once, and fades in when it has caught up.
+ * The microphone is played on without a break, and the settings are kept. */
+void stethos_listen_restart_sources(stethos_listen *self);
 
 /* Takes a source's next samples at 4 kHz. Give all of them, whether or not it is being played. */
 void stethos_listen_write(stethos_listen *self, stethos_source source, const int16_t *samples,

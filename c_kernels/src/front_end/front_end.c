@@ -33,8 +33,10 @@ STETHOS_HOT static void condition(void *context, int32_t *samples_q8, size_t cou
     }
 }
 
-static uint16_t rate_hz(const stethos_front_end *self) {
-    return self->intake.filter.rate->rate_hz;
+static void start_second(stethos_front_end *self) {
+    self->intake.lost = 0;
+    self->arrived = 0;
+    stethos_watch_init(&self->watch, stethos_front_end_rate_hz(self));
 }
 
 void stethos_front_end_init(stethos_front_end *self, const stethos_microphone_rate *rate,
@@ -43,12 +45,25 @@ void stethos_front_end_init(stethos_front_end *self, const stethos_microphone_ra
     stethos_hum_init(&self->hum);
     stethos_bridge_init(&self->bridge);
     stethos_level_init(&self->level);
-    stethos_watch_init(&self->watch, rate_hz(self));
     self->report.receive = report ? report->receive : NULL;
     self->report.context = report ? report->context : NULL;
-    self->time = self->earlier_level_q8 = 0;
-    self->arrived = 0;
-    self->mark = self->keeps_hum = 0;
+    self->earlier_level_q8 = 0;
+    self->keeps_hum = 0;
+    stethos_front_end_restart(self);
+}
+
+void stethos_front_end_restart(stethos_front_end *self) {
+    self->time = 0;
+    self->mark = 0;
+    start_second(self);
+}
+
+void stethos_front_end_skip(stethos_front_end *self, size_t seconds) {
+    const uint32_t longest_s = STETHOS_STATUS_LONGEST / STETHOS_STATUS_RATE_HZ;
+    const uint32_t skipped = (uint32_t)(seconds % longest_s) * STETHOS_STATUS_RATE_HZ;
+    self->time = (int32_t)(((uint32_t)self->time + skipped) % STETHOS_STATUS_LONGEST);
+    self->mark = 0;
+    stethos_hum_init(&self->hum);
 }
 
 void stethos_front_end_cancel_hum(stethos_front_end *self, int on) {
@@ -60,7 +75,7 @@ void stethos_front_end_cancel_hum(stethos_front_end *self, int on) {
 
 static STETHOS_NOINLINE void end_second(stethos_front_end *self) {
     stethos_status status;
-    self->time += self->arrived * STETHOS_STATUS_RATE_HZ / rate_hz(self);
+    self->time += self->arrived * STETHOS_STATUS_RATE_HZ / stethos_front_end_rate_hz(self);
     status.time = self->time;
     status.level_q8 = stethos_watch_level_q8(&self->watch);
     status.gain_q8 = self->level.gain_q8;
@@ -79,9 +94,7 @@ static STETHOS_NOINLINE void end_second(stethos_front_end *self) {
         self->time = 0;
     }
     self->earlier_level_q8 = status.level_q8;
-    self->intake.lost = 0;
-    self->arrived = 0;
-    stethos_watch_init(&self->watch, rate_hz(self));
+    start_second(self);
 }
 
 /* Cuts the input at each whole second, so that the status does not depend on the block size. */
@@ -89,7 +102,7 @@ STETHOS_HOT static void push(stethos_front_end *self, stethos_block block, size_
                              const stethos_sink *out) {
     self->out = out;
     while (count) {
-        const size_t left = (size_t)(rate_hz(self) - self->arrived),
+        const size_t left = (size_t)(stethos_front_end_rate_hz(self) - self->arrived),
                      run = count < left ? count : left;
         stethos_watch_push(&self->watch, block, run);
         stethos_intake_push(&self->intake, block, run);

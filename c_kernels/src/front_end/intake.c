@@ -308,8 +308,13 @@ STETHOS_HOT void stethos_intake_push(stethos_intake *self, stethos_block block, 
 }
 
 void stethos_intake_flush(stethos_intake *self) {
+    stethos_microphone *filter = &self->filter;
     end_zeros(self);
-    if (self->filter.filled) {
-        repeat(self, self->last_q8, self->filter.rate->reach, 0);
+    if (filter->filled) {
+        /* The padding is taken back after use, so that any later input keeps its time. */
+        const uint16_t padding = filter->rate->reach;
+        stethos_polyphase_room(filter, padding);
+        repeat(self, self->last_q8, padding, 0);
+        filter->filled = (uint16_t)(filter->filled - padding);
     }
 }

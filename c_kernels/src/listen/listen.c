@@ -78,10 +78,21 @@ void stethos_listen_write_gain(stethos_listen *self, int32_t gain_q8, size_t cou
 static STETHOS_NOINLINE void take_source(stethos_listen *self, uint16_t least_wait) {
     self->source = self->wanted_source;
     self->lag = self->wanted_lag;
-    const uint32_t first = self->lag + 1u;
-    self->wait = self->frame + least_wait < first ? (uint16_t)(first - self->frame) : least_wait;
+    const uint32_t due = self->lag + 1u, age = self->frame - self->first_frame;
+    self->wait = age + least_wait < due ? (uint16_t)(due - age) : least_wait;
     self->inverse_q27 = 0;
     stethos_modes_init(&self->modes);
+}
+
+void stethos_listen_restart_sources(stethos_listen *self) {
+    for (size_t source = 0; source < STETHOS_SOURCES; source++) {
+        self->written[source] = self->written[STETHOS_SOURCE_MICROPHONE];
+    }
+    self->first_frame = self->frame;
+    if (self->source != STETHOS_SOURCE_MICROPHONE) {
+        self->fade = 0;
+        take_source(self, STETHOS_LISTEN_PAUSE);
+    }
 }
 
 static STETHOS_NOINLINE void follow_controls(stethos_listen *self) {
