@@ -145,7 +145,7 @@ def _shares(probabilities: Floats) -> Ints:
     return np.asarray(shares + (ranks < missing))
 
 
-def _mostly_above(trees: Trees, x: Floats) -> Ints:
+def _mostly_above(trees: Trees[np.float64], x: Floats) -> Ints:
     visits = np.zeros(len(trees.features) + 1, np.int64)
     for root in trees.roots:
         before = np.full(len(x), LEAF)

@@ -1,1 +1,1 @@
-"""Fitted models: a scaler, then an SVM or an MLP."""
+"""Fitted models in integers. Each can state the bounds which show that its C cannot overflow."""

@@ -33,6 +33,6 @@ class Chain:
         return self.last.scores(self.projection.scores(features) if self.projection else features)
 
     def bounds(self) -> dict[str, tuple[int, int]]:
-        """For each accumulator: the most that any input at all can make it, and what fits."""
+        """Gives the most that any input can make each accumulator, and the most that fits."""
         first = self.projection.bounds() if self.projection else {}
         return {f"projection's {what}": pair for what, pair in first.items()} | self.last.bounds()

@@ -22,7 +22,7 @@ class Forest:
     the order of the C.
     """
 
-    trees: Trees
+    trees: Trees[np.int64]
     gain_q16: int
     mostly_above: Ints
 
@@ -31,10 +31,10 @@ class Forest:
         return int(self.trees.values.shape[1])
 
     def scores(self, x: Ints) -> Ints:
-        return round_shift(self.trees.sums(x) * self.gain_q16, GAIN_BITS)
+        return round_shift(np.asarray(sum(self.trees.leaves(x))) * self.gain_q16, GAIN_BITS)
 
     def bounds(self) -> dict[str, tuple[int, int]]:
-        """For each accumulator: the most that any input at all can make it, and what fits."""
+        """Gives the most that any input can make each accumulator, and the most that fits."""
         sizes = np.abs(self.trees.values).max(axis=1)
         most = int(np.maximum.reduceat(sizes, self.trees.roots).sum())
         score = (most * self.gain_q16 >> GAIN_BITS) + 1

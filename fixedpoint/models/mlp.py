@@ -49,7 +49,7 @@ class Mlp:
         return x
 
     def bounds(self, limits: Ints) -> dict[str, tuple[int, int]]:
-        """For each accumulator: the most that inputs within `limits` give, and what fits."""
+        """Gives the most that inputs within `limits` make each accumulator, and what fits."""
         bounds = {}
         for number, layer in enumerate(self.layers, 1):
             bounds[f"layer {number} sum"] = (layer.largest_sum(limits), 2**31 - 1)

@@ -35,7 +35,7 @@ class Model:
         return self.core.scores(self.scaler.apply(features))
 
     def bounds(self) -> dict[str, tuple[int, int]]:
-        """For each accumulator: the most that any input at all can make it, and what fits."""
+        """Gives the most that any input can make each accumulator, and the most that fits."""
         return self.scaler.bounds() | self.core.bounds(self.scaler.limits())
 
 

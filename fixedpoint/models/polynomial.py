@@ -30,7 +30,7 @@ class Polynomial:
         return self.outer.scores(kernels)
 
     def bounds(self) -> dict[str, tuple[int, int]]:
-        """For each accumulator: the most that any input at all can make it, and what fits."""
+        """Gives the most that any input can make each accumulator, and the most that fits."""
         (inner,), (outer,) = self.inner.bounds().values(), self.outer.bounds().values()
         return {"dot product": inner, "sum of kernels": outer}
 

@@ -27,7 +27,7 @@ class Scaler:
         return np.asarray(np.abs(self.apply(np.stack([self.low, self.high]))).max(axis=0))
 
     def bounds(self) -> dict[str, tuple[int, int]]:
-        """For each intermediate: the most that any input can make it, and the most that fits."""
+        """Gives the most that any input can make each intermediate, and the most that fits."""
         products = ((self.high - self.low) >> self.shift) * np.abs(self.gain_q16)
         return {
             "scaler product": (int(products.max()) + (1 << 15), 2**31 - 1),

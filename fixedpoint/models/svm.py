@@ -38,7 +38,7 @@ class Svm:
         return round_shift(kernels_q16 @ self.dense_weights(), self.score_shift) + self.intercepts
 
     def bounds(self, limits: Ints) -> dict[str, tuple[int, int]]:
-        """For each accumulator: the most that inputs within `limits` give, and what fits."""
+        """Gives the most that inputs within `limits` make each accumulator, and what fits."""
         size = np.abs(self.vectors)
         sums = np.abs(self.dense_weights()).sum(axis=0) << 16
         scores = round_shift(sums, self.score_shift) + np.abs(self.intercepts)

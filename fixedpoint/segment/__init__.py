@@ -1,1 +1,1 @@
-"""S1/S2 segmentation: the default method, and the heart rate of any method."""
+"""Segmentation in integers. `reference.segment` describes the chain of stages."""

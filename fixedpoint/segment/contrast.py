@@ -19,7 +19,7 @@ MEAN_BITS = 16
 
 
 def contrast(levels: Ints) -> Ints:
-    """For each step: both frames' levels less the running means, then the shape of the means."""
+    """Each step's row holds both frames' levels less the running means, then the means' shape."""
     whole = levels[: len(levels) // FRAMES * FRAMES, :BANDS]
     first, second = whole[0::FRAMES], whole[1::FRAMES]
     fine = (first + second) << (MEAN_BITS - BITS - 1)

@@ -11,7 +11,7 @@ from .state_logits import CHANNEL_BITS, LOGIT_BITS, state_logits
 
 
 def rhythm_scores(features: Ints, *models: Model) -> Ints:
-    """For each step: the logit of each state in Q10, then when they were known."""
+    """Each step's row holds the logit of each state in Q10, and then when they were known."""
     return state_logits(features, models, CONTEXTS)
 
 

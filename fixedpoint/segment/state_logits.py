@@ -23,7 +23,7 @@ LOGIT_BITS = 24
 
 
 def state_logits(features: Ints, models: Sequence[Model], contexts: Contexts) -> Ints:
-    """For each step: the logit of each state, then when they were known."""
+    """Each step's row holds the logit of each state, and then when they were known."""
     channels = np.zeros(1, np.int64)
     for model, context in zip(models[:-1], contexts, strict=True):
         change = round_shift(

@@ -6,7 +6,9 @@ import numpy as np
 
 from ...reference.arrays import Ints
 from ...reference.segment import viterbi
+from ...reference.segment.contrast import STEP
 from ...reference.segment.durations import LONGEST, POSSIBLE, SHORTEST
+from ...reference.states import END, START
 from ..arith import Constants, quantise, round_shift
 from ..models.model import SCORE_BITS
 
@@ -26,10 +28,12 @@ ORIGIN_BITS, POINTER_BITS = 2, 8
 
 
 def rated_intervals(scores: Ints, kinds: Ints = viterbi.NAMED) -> Ints:
-    """Rows of (start, end, state, when known, confidence in Q6) for those of `state_scores`."""
-    logits = round_shift(scores[:, :-1], SCORE_BITS - BITS)
-    # The one division is of small integers, so its float quotient rounds down as the C's does.
-    return np.asarray(viterbi.search(logits, scores[:, -1], PATH_COSTS_Q4, kinds) * UNITS, np.int64)
+    """Turns the rows of `state_logits` into intervals, each with a confidence in Q6."""
+    logits_q4 = round_shift(scores[:, :-1], SCORE_BITS - BITS)
+    intervals, leads_q4 = viterbi.search(logits_q4, scores[:, -1], PATH_COSTS_Q4, kinds)
+    # A sure lead is 4, so the mean lead in Q4 is the confidence in Q6.
+    confidences_q6 = leads_q4 * STEP // (intervals[:, END] - intervals[:, START])
+    return np.column_stack([intervals, confidences_q6])
 
 
 def c_constants() -> Constants:

@@ -1,4 +1,4 @@
-"""The fitted segmenters' features: each band against its own recent mean, in 20 ms steps."""
+"""The segmenter's features, which compare each band with its own recent mean in steps of 20 ms."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from ..bands import EDGES
 from ..stft import DEFAULT
 
 BANDS = int(np.searchsorted(EDGES, DEFAULT.size() // 4))
-"""The bands below 1 kHz, so that a recording made at 2 kHz looks like any other."""
+"""Only the bands below 1 kHz are used, so that a recording made at 2 kHz looks like any other."""
 
 FRAMES = 2
 STEP = FRAMES * DEFAULT.hop()
@@ -23,14 +23,15 @@ MEAN_SHIFT = 6
 
 
 def mean_shift(step: int) -> int:
-    """The first steps count for more, so that the means need no time to settle."""
+    """A mean moves by 2**-shift of its error. Early steps count for more, so it settles at once."""
     return min(step.bit_length(), MEAN_SHIFT)
 
 
 def contrast(levels: Floats) -> Floats:
-    """For each step: both frames' levels less the means, then the shape of the means.
+    """The features of each step, none of which depends on the recording's gain.
 
-    Nothing depends on the recording's level. Axes between time and band are kept.
+    They are the levels of its two frames less each band's running mean, and then the shape of the
+    mean spectrum. Time is the first axis of `levels`, and the band is the last.
     """
     whole = levels[: len(levels) // FRAMES * FRAMES, ..., :BANDS]
     first, second = whole[0::FRAMES], whole[1::FRAMES]

@@ -9,7 +9,7 @@ PHASES = 4
 """The known states: S1, systole, S2 and diastole."""
 
 CYCLES_S = np.geomspace(0.3, 1.6, 7)
-"""The tempos. With their spreads they reach from 30 to over 220 beats a minute."""
+"""The length of a cycle at each tempo. With their spreads they cover 30 to over 220 bpm."""
 
 WEIGHT = 4.0
 """Neighbouring steps' scores repeat each other's evidence, so durations must count for more."""
@@ -19,7 +19,10 @@ REACH = np.array([1.8, 2.0, 1.8, 2.4])
 
 
 def _means_and_spreads() -> Floats:
-    """In steps, by tempo and phase. Systole shortens more slowly than the cycle does."""
+    """The mean and the standard deviation of each duration in steps, by tempo and phase.
+
+    As the heart speeds up, systole shortens more slowly than the cycle does.
+    """
     to_s2 = np.minimum(0.48 * CYCLES_S, 0.35 * np.sqrt(CYCLES_S))
     s1, s2 = np.minimum(0.22 * CYCLES_S, 0.125), np.minimum(0.19 * CYCLES_S, 0.105)
     sounds = (s1 + s2) / 2
@@ -32,10 +35,11 @@ _MEANS, _SPREADS = _means_and_spreads()
 
 SHORTEST = np.maximum(np.round(_MEANS - REACH * _SPREADS), 2).astype(np.int64)
 LONGEST = SHORTEST + ((_MEANS + REACH * _SPREADS - SHORTEST).astype(np.int64) | 1)
-"""In steps. Each range is rounded up to an even number of lengths."""
+"""The limits of each duration in steps. A range holds an even number of lengths, since the C takes
+two at a time."""
 
 _LENGTHS = np.arange(1, LONGEST.max() + 1)
 
 POSSIBLE = (SHORTEST[..., None] <= _LENGTHS) & (LONGEST[..., None] >= _LENGTHS)
 COSTS = (WEIGHT / 2 * ((_LENGTHS - _MEANS[..., None]) / _SPREADS[..., None]) ** 2).clip(max=15)
-"""By tempo, phase and length less one: the cost of ending there, where that is `POSSIBLE`."""
+"""`COSTS[tempo, phase, n - 1]` is the cost of ending after n steps, where that is `POSSIBLE`."""

@@ -4,9 +4,8 @@ Digital silence between the heart sounds then looks like a quiet room.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..arrays import Floats, Number
+from ..arrays import Floats
 
 RANGE = 13
 """No level lies further below its band's peak: 39 dB."""
@@ -15,14 +14,9 @@ DECAY = 2.0**-5
 """How far a peak falls in each frame: 9 dB a second."""
 
 
-def floored(levels: NDArray[Number], span: float, decay: float) -> NDArray[Number]:
-    """The levels, raised to `span` below a peak that falls by `decay` in each frame."""
-    fallen = decay * np.arange(len(levels), dtype=levels.dtype)
+def peak_floor(levels: Floats) -> Floats:
+    """Raises each level to at least `RANGE` below its band's peak. Time is the first axis."""
+    fallen = DECAY * np.arange(len(levels), dtype=levels.dtype)
     fallen = fallen.reshape(-1, *[1] * (levels.ndim - 1))
     peaks = np.maximum.accumulate(levels + fallen) - fallen
-    return np.asarray(np.maximum(levels, peaks - span))
-
-
-def peak_floor(levels: Floats) -> Floats:
-    """Time is the first axis."""
-    return floored(levels, RANGE, DECAY)
+    return np.asarray(np.maximum(levels, peaks - RANGE))

@@ -10,7 +10,7 @@ from .state_logits import LOOKAHEAD, state_logits
 
 CHANNELS = 12
 SPACINGS = (1, 3, 9, 24, 6)
-"""For each MLP after the first: how far the step before and the step after lie from its own."""
+"""Each MLP after the first reads its own step, and those that lie this far before and after it."""
 
 CONTEXTS = tuple((1, spacing) for spacing in SPACINGS)
 
@@ -18,5 +18,5 @@ assert sum(SPACINGS) == LOOKAHEAD, "what follows a segmenter keeps audio for thi
 
 
 def rhythm_scores(features: Floats, *models: Model) -> Floats:
-    """For each step: the logit of each state, then when they were known."""
+    """Each step's row holds the logit of each state, and then when they were known."""
     return state_logits(features, models, CONTEXTS)

@@ -15,7 +15,7 @@ from ..models.model import Model
 from .contrast import STEP
 
 STATES = 5
-"""No heart, then S1, systole, S2 and diastole, as CirCor numbers them."""
+"""The network scores no heart, S1, systole, S2 and diastole, in the order of CirCor's numbers."""
 
 CHANNEL_LIMIT = 128
 """The values that one MLP hands to the next saturate at this size."""
@@ -24,7 +24,7 @@ LOOKAHEAD = 43
 """The steps that the chain hears on either side. Later stages keep audio for this delay."""
 
 Contexts = Sequence[tuple[int, int]]
-"""For each MLP after the first: the steps that it reads on either side, and their spacing."""
+"""Says how many steps each MLP after the first reads on either side, and how far apart they are."""
 
 
 def in_context(x: NDArray[Number], side: int, spacing: int) -> NDArray[Number]:
@@ -48,6 +48,6 @@ def model_inputs(features: Floats, models: Sequence[Model], contexts: Contexts) 
 
 
 def state_logits(features: Floats, models: Sequence[Model], contexts: Contexts) -> Floats:
-    """For each step: the logit of each state, then when they were known."""
+    """Each step's row holds the logit of each state, and then when they were known."""
     logits = models[-1].scores(model_inputs(features, models, contexts)[-1])
     return np.column_stack([logits, known_at(len(features))])

@@ -1,20 +1,22 @@
-"""The cheapest path through the heart's states, given their scores and how long each may last.
+"""Finds the cheapest path through the heart's states, given their scores and durations.
 
-A path is in one phase of one tempo, or idle: that is the state UNKNOWN, which costs something
-to enter and to leave. So a stretch is a heart only if the evidence outweighs that transition cost,
-and after noise the search locks on afresh.
-At each change of phase the tempo may move by one, which follows any rhythm.
+This is the Viterbi search of a hidden semi-Markov model. A path is in one phase of one tempo, or it
+is idle in the state UNKNOWN, which costs something to enter and to leave. So a stretch is a heart
+only if the evidence outweighs that cost, and after noise the search locks on afresh. At each change
+of phase the tempo may move by one, so the path can follow an irregular rhythm.
+
+The search only adds costs and compares them, so the fixed-point model runs it on its integers.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Generic
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints
-from ..states import DIASTOLE, S1, S2, SYSTOLE, UNKNOWN
+from ..arrays import Floats, Ints, Number
+from ..states import DIASTOLE, END, S1, S2, START, SYSTOLE, UNKNOWN
 from . import durations
 from .contrast import STEP
 from .durations import LONGEST, PHASES, POSSIBLE
@@ -25,31 +27,33 @@ LAG, STRIDE = 46, 10
 """Every STRIDE steps, those more than LAG steps old are settled."""
 
 UNKNOWN_PIECE = 20
-"""The most steps in one UNKNOWN interval."""
+"""A long unknown stretch is reported in intervals of this many steps, so that none comes late."""
 
 SAME, FASTER, SLOWER, IDLE = range(4)
-"""Where a phase was entered from."""
+"""A phase is entered from the same tempo, a faster one, a slower one, or idling."""
 
 NAMED = np.array([UNKNOWN, S1, SYSTOLE, S2, DIASTOLE])
 UNNAMED = np.array([UNKNOWN, S1, SYSTOLE, S1, SYSTOLE])
-"""The kind of each state. A state's lead is that of its kind over the other kinds.
+"""These sort the states into kinds. A state's lead is how far its kind scores above the others.
 
-With `UNNAMED`, a clear sound is sure even if it may be S1 or S2, and so is a clear pause.
+The default method uses `UNNAMED`, with which a clear sound is sure even if it may be S1 or S2, and
+so is a clear pause.
 """
 
 _NEVER = 1 << 50
 
 
 @dataclass(frozen=True)
-class PathCosts:
-    """Costs in one unit. No step costs over `ceiling`, and idling costs `idle` more than it scores.
+class PathCosts(Generic[Number]):
+    """What a path pays, all in the unit of the logits.
 
-    `switch` is paid to start or stop idling, `edge` for a heart at either end of the recording, and
-    `tempo` for a change of tempo. A step is sure once its state leads the others by `sure`,
-    and a heart is reported only once the leads of a beat in view add up to `lock`.
+    No step costs more than `ceiling`, and idling costs `idle` more than it scores. `switch` is paid
+    to start or stop idling, `edge` for a heart at either end of the recording, and `tempo` for a
+    change of tempo. A step is sure once its state leads the others by `sure`, and a
+    heart is reported only once the leads of a beat in view add up to `lock`.
     """
 
-    durations: NDArray[Any]
+    durations: NDArray[Number]
     ceiling: float
     idle: float
     switch: float
@@ -64,11 +68,14 @@ PATH_COSTS = PathCosts(
 )
 
 
-class _Search:
-    """`_open` is the cost of being in each tempo and phase, by the steps spent there so far."""
+class _Search(Generic[Number]):
+    """Holds the cheapest way into every tempo and phase, one step at a time.
 
-    def __init__(self, path_costs: PathCosts) -> None:
-        self._path_costs = path_costs
+    `_open` is the cost of being in each, by the steps spent there so far.
+    """
+
+    def __init__(self, path_costs: PathCosts[Number]) -> None:
+        self._path_costs: PathCosts[Number] = path_costs
         self._ending = np.where(POSSIBLE, path_costs.durations, _NEVER)
         self._overdue = np.where(np.arange(POSSIBLE.shape[2]) < LONGEST[..., None], 0, _NEVER)
         self._open = np.full_like(self._ending, path_costs.edge)
@@ -78,7 +85,7 @@ class _Search:
         self._lengths: list[Ints] = []
         self._before_idle: list[int | None] = []
 
-    def advance(self, costs: NDArray[Any]) -> None:
+    def advance(self, costs: NDArray[Number]) -> None:
         path_costs, before = self._path_costs, self._ended[:, np.arange(PHASES) - 1]
         ways = np.full((4, TEMPOS, PHASES), _NEVER, before.dtype)
         ways[SAME], ways[IDLE] = before, self._idle + path_costs.switch
@@ -121,8 +128,10 @@ class _Search:
         return states[::-1]
 
 
-def _paths(costs: NDArray[Any], path_costs: PathCosts) -> Iterator[tuple[int, list[int], int]]:
-    """At each settling: the first open step, the path from there, and how many steps to settle."""
+def _paths(
+    costs: NDArray[Number], path_costs: PathCosts[Number]
+) -> Iterator[tuple[int, list[int], int]]:
+    """Yields the first open step, the best path from there, and how many steps to settle now."""
     search, done = _Search(path_costs), 0
     for step, row in enumerate(costs):
         search.advance(row)
@@ -133,9 +142,9 @@ def _paths(costs: NDArray[Any], path_costs: PathCosts) -> Iterator[tuple[int, li
 
 
 def _settled(
-    costs: NDArray[Any], leads: NDArray[Any], path_costs: PathCosts
+    costs: NDArray[Number], leads: NDArray[Number], path_costs: PathCosts[Number]
 ) -> Iterator[tuple[int, int]]:
-    """Each step's state, and the latest step that had been seen when it was settled."""
+    """Yields each step's state, and the latest step that had been seen when it was settled."""
     state = UNKNOWN
     for done, path, count in _paths(costs, path_costs):
         beat = sum(leads[step, s] for step, s in enumerate(path, done) if UNKNOWN < s < DIASTOLE)
@@ -146,20 +155,19 @@ def _settled(
             yield state, done + len(path) - 1
 
 
-def _leads(costs: NDArray[Any], kinds: Ints) -> NDArray[Any]:
-    """For each step and state: by how much its kind is the cheapest, or 0 if it is not."""
+def _leads(costs: NDArray[Number], kinds: Ints) -> NDArray[Number]:
+    """By how much each state's kind is the cheapest at each step, or 0 if it is not."""
     alike = kinds[:, None] == kinds
     own, others = (np.where(mask, costs[:, None], _NEVER).min(axis=2) for mask in (alike, ~alike))
     return np.asarray((own == 0) * others)
 
 
 def search(
-    logits: NDArray[Any], known_at: Ints, path_costs: PathCosts, kinds: Ints = NAMED
-) -> Floats:
-    """Rows of (start, end, state, when known) in samples, and the confidence from 0 to 1.
+    logits: NDArray[Number], known_at: Ints, path_costs: PathCosts[Number], kinds: Ints
+) -> tuple[Ints, NDArray[Number]]:
+    """Gives the intervals, and for each the sum of its state's leads over its steps.
 
-    That is the mean lead of the interval's state, by `kinds`.
-    `logits` are in the unit of `path_costs`.
+    An interval is a row of its start, its end, its state and when it was known, in samples.
     """
     costs = np.minimum(logits.max(axis=1, keepdims=True) - logits, path_costs.ceiling)
     leads = _leads(costs, kinds).clip(max=path_costs.sure)
@@ -176,13 +184,18 @@ def search(
         current = state
     if len(costs):
         spans.append((start, len(costs), current, known_at[-1]))
-    rows = [
-        (start * STEP, end * STEP, state, time, leads[start:end, state].mean() / path_costs.sure)
-        for start, end, state, time in spans
-    ]
-    return np.array(rows, np.float64).reshape(-1, 5)
+    intervals = [(start * STEP, end * STEP, state, time) for start, end, state, time in spans]
+    sums = [leads[start:end, state].sum() for start, end, state, _ in spans]
+    return np.array(intervals, np.int64).reshape(-1, 4), np.array(sums, leads.dtype)
 
 
-def rated_intervals(scores: Floats, kinds: Ints = NAMED) -> Floats:
-    """`search` on the rows of `state_scores`."""
-    return search(scores[:, :-1], scores[:, -1].astype(np.int64), PATH_COSTS, kinds)
+def rated_intervals(
+    scores: Floats, kinds: Ints = NAMED, path_costs: PathCosts[np.float64] = PATH_COSTS
+) -> Floats:
+    """Turns the rows of `state_logits` into intervals, each with a confidence from 0 to 1.
+
+    The confidence is the mean lead of the interval's state, as a fraction of a sure lead.
+    """
+    intervals, leads = search(scores[:, :-1], scores[:, -1].astype(np.int64), path_costs, kinds)
+    steps = (intervals[:, END] - intervals[:, START]) / STEP
+    return np.column_stack([intervals, leads / steps / path_costs.sure])

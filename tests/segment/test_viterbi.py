@@ -19,12 +19,13 @@ from stethos.reference.segment.heart_rate import heart_rates, overall_rate
 from stethos.reference.segment.state_logits import LOOKAHEAD, STATES, known_at
 from stethos.reference.segment.viterbi import (
     LAG,
+    NAMED,
     PATH_COSTS,
     STRIDE,
     TEMPOS,
     UNKNOWN_PIECE,
     UNNAMED,
-    search,
+    rated_intervals,
 )
 
 CYCLE = [1] * 6 + [2] * 9 + [3] * 5 + [4] * 16
@@ -34,8 +35,8 @@ def logits_of(states, lead=6.0):
     return lead * np.eye(STATES)[states]
 
 
-def run(logits, path_costs=PATH_COSTS):
-    return search(logits, known_at(len(logits)), path_costs)
+def run(logits, path_costs=PATH_COSTS, kinds=NAMED):
+    return rated_intervals(np.column_stack([logits, known_at(len(logits))]), kinds, path_costs)
 
 
 def decoded(logits, path_costs=PATH_COSTS):
@@ -100,7 +101,7 @@ def test_one_sound_without_a_name_gives_a_rate():
     sound, pause = [0, 6, 0, 6, 0], [0, 0, 6, 5, 6]
     logits = np.array(([sound] * 6 + [pause] * 34) * 8, float)
     assert not any(decoded(logits))
-    intervals = search(logits, known_at(len(logits)), PATH_COSTS, UNNAMED)
+    intervals = run(logits, kinds=UNNAMED)
     assert overall_rate(heart_rates(intervals)) == pytest.approx(75, rel=0.02)
 
 

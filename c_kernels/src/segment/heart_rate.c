@@ -2,7 +2,8 @@
 
 #include "../arith.h"
 
-enum { TRIM = STETHOS_HEART_RATE_TRIM, PARTS = STETHOS_HEART_RATE_PARTS };
+/* TRIM tenths of the total weight are left out at either end. */
+enum { TRIM = STETHOS_HEART_RATE_TRIM_TENTHS, TENTHS = 10 };
 
 void stethos_heart_rate_init(stethos_heart_rate *self) {
     stethos_zero(self, sizeof *self);
@@ -11,6 +12,7 @@ void stethos_heart_rate_init(stethos_heart_rate *self) {
     }
 }
 
+/* Returns the rate from the trimmed mean of the periods held, or 0 if they are too few or weak. */
 static STETHOS_NOINLINE int32_t rate_q8(const stethos_heart_rate *self) {
     const uint16_t *periods = self->periods, *weights = self->weights_q8;
     int32_t all = 0, total = 0;
@@ -21,7 +23,7 @@ static STETHOS_NOINLINE int32_t rate_q8(const stethos_heart_rate *self) {
     if (self->count < STETHOS_HEART_RATE_FEWEST || all < STETHOS_HEART_RATE_ENOUGH_Q8) {
         return 0;
     }
-    const int32_t low = TRIM * all, high = (PARTS - TRIM) * all;
+    const int32_t low = TRIM * all, high = (TENTHS - TRIM) * all;
     STETHOS_ROLLED
     for (size_t one = 0; one < self->count; one++) {
         int32_t below = 0;
@@ -33,8 +35,8 @@ static STETHOS_NOINLINE int32_t rate_q8(const stethos_heart_rate *self) {
         }
         /* The kept weights sum to at most 4 * 16 * 257 and a period is at most 20000: below 2^29.
          */
-        total += periods[one] * (stethos_clamp(PARTS * (below + weights[one]), low, high) -
-                                 stethos_clamp(PARTS * below, low, high));
+        total += periods[one] * (stethos_clamp(TENTHS * (below + weights[one]), low, high) -
+                                 stethos_clamp(TENTHS * below, low, high));
     }
     const int bits = STETHOS_HEART_RATE_PERIOD_BITS;
     const uint32_t period = (uint32_t)stethos_shift_left(total, bits) / (uint32_t)(high - low);

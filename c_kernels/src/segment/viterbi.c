@@ -65,6 +65,7 @@ static size_t phase_before(size_t node) {
     return node % PHASES ? node - 1 : node + PHASES - 1;
 }
 
+/* Turns one step's logits into the cost of each state, and notes which kind leads by how much. */
 static void step_costs(const uint8_t *kinds, const int32_t *logits_q10, int32_t *costs,
                        stethos_viterbi_step *step) {
     int32_t best_q4 = INT32_MIN, lead_q4 = STETHOS_VITERBI_SURE_Q4;
@@ -96,7 +97,7 @@ static inline int32_t cheapest_entry(int32_t faster, int32_t same, int32_t slowe
     return stethos_min(stethos_min(same, change + (TEMPO + FROM_FASTER)), SWITCH + FROM_IDLE);
 }
 
-/* The cheapest way into each node, counted as in `open`. Returns the cheapest way into idling. */
+/* Finds the cheapest way into each node, counted as in `open`. Returns that into idling. */
 STETHOS_HOT static STETHOS_NOINLINE int32_t choose_entries(const stethos_viterbi *self,
                                                            int32_t *entries,
                                                            uint8_t *before_idling) {
@@ -122,6 +123,7 @@ STETHOS_HOT static STETHOS_NOINLINE int32_t choose_entries(const stethos_viterbi
     return (stopping & -UNIT) + SWITCH;
 }
 
+/* Moves `open` back to the end of its room, so that it can go on sliding down with each step. */
 static STETHOS_NOINLINE void slide_back(stethos_viterbi *self) {
     int32_t *open = self->open + STETHOS_VITERBI_AGES;
     STETHOS_ROLLED
@@ -165,7 +167,7 @@ STETHOS_HOT static STETHOS_NOINLINE void open_and_end(int32_t *open, int32_t *en
 }
 #endif
 
-/* Parts each node's cost of ending from its back-pointer. */
+/* Separates each node's cost of ending from its back-pointer. */
 STETHOS_HOT static STETHOS_NOINLINE void keep_endings(const int32_t *nodes, const int32_t *spent,
                                                       uint8_t *pointers, int32_t *ended) {
     const int32_t s1 = spent[0], systole = spent[1], s2 = spent[2], diastole = spent[3];
@@ -202,7 +204,7 @@ STETHOS_HOT static STETHOS_NOINLINE void advance(stethos_viterbi *self, const in
     keep_endings(nodes, self->spent, step->endings, self->ended);
 }
 
-/* The node that is cheapest to be in now, with the steps spent there and its origin. */
+/* Finds the node that is cheapest to be in now, with the steps spent there and its origin. */
 static size_t cheapest(const stethos_viterbi *self, size_t *length, uint32_t *origin) {
     const int32_t *open = self->open + self->first, *found = open;
     int32_t least = -EDGE;
@@ -257,7 +259,7 @@ static STETHOS_NOINLINE void trace_back(stethos_viterbi *self) {
     }
 }
 
-/* The sum of the leads of the pending steps that lie from an S1 to its S2. */
+/* Returns the sum of the leads of the pending steps that lie from an S1 to its S2. */
 static int32_t beat_lead_q4(stethos_viterbi *self) {
     int32_t sum_q4 = 0;
     STETHOS_ROLLED
@@ -282,6 +284,7 @@ static void emit(stethos_viterbi *self, const stethos_sink *out) {
     }
 }
 
+/* Fixes the states of the `count` oldest pending steps, and emits the intervals that they end. */
 static void settle(stethos_viterbi *self, size_t count, const stethos_sink *out) {
     stethos_interval *interval = &self->settled.interval;
     trace_back(self);

@@ -11,5 +11,5 @@ assert sum(side * spacing for side, spacing in CONTEXTS) == LOOKAHEAD
 
 
 def state_scores(features: Floats, *models: Model) -> Floats:
-    """For each step: the logit of each state, then when they were known."""
+    """Each step's row holds the logit of each state, and then when they were known."""
     return state_logits(features, models, CONTEXTS)

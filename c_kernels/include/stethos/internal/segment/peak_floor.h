@@ -15,7 +15,7 @@ typedef struct {
 
 void stethos_peak_floor_init(stethos_peak_floor *self);
 
-/* Emits one stethos_bands per frame, with no delay. */
+/* Emits one stethos_bands per frame, with no delay. The levels stay within the input's range. */
 void stethos_peak_floor_push(stethos_peak_floor *self, const stethos_bands *frames, size_t count,
                              const stethos_sink *out);
 

@@ -1,5 +1,6 @@
 /* The default segmenter's network: how much each 20 ms step sounds like each heart state. Each MLP
- * after the first reads three steps of the channels that those before it have added up. */
+ * after the first reads three steps of the channels that those before it have added up. The
+ * channels are int16 in Q8 and saturate at +-128, and the logits saturate at +-8192. */
 #ifndef STETHOS_RHYTHM_SCORES_H
 #define STETHOS_RHYTHM_SCORES_H
 
@@ -14,7 +15,7 @@ STETHOS_BEGIN
 /* The past of the channels that one MLP reads: a ring of twice its spacing. */
 typedef struct {
     uint8_t first;  /* Where the ring starts in `past_q8`. */
-    uint8_t oldest; /* Counted from `first`. */
+    uint8_t oldest; /* The oldest row, counted from `first`. */
     uint8_t filled; /* Stops counting when the middle step is a real one. */
 } stethos_rhythm_ring;
 

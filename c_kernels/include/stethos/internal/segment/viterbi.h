@@ -28,7 +28,7 @@ typedef struct {
     uint8_t lead_q4; /* By how much that kind scored best. */
 } stethos_viterbi_step;
 
-/* Each cost is a Q4 value in the upper 24 bits, relative to the cost of the idle state. Its low
+/* Each cost is in nats, as Q4 in the upper 24 bits, relative to the cost of the idle state. Its low
  * byte is the back-pointer, so one comparison finds both the least cost and where it came from. */
 typedef struct {
     /* From `first` on: the cost of being in each node by the steps spent there, less `spent` for
@@ -41,7 +41,7 @@ typedef struct {
     size_t oldest, pending;
     stethos_rated_interval settled;      /* The settled steps that are not yet emitted. */
     uint32_t leads_q4;                   /* The sum of their leads. */
-    uint8_t kinds[1 + STETHOS_DIASTOLE]; /* Of each state. Only other kinds lessen its lead. */
+    uint8_t kinds[1 + STETHOS_DIASTOLE]; /* Only states of another kind lessen a lead. */
 } stethos_viterbi;
 
 /* Each state is a kind of its own, so a step is sure only if it can be named. */
@@ -51,15 +51,16 @@ void stethos_viterbi_init(stethos_viterbi *self);
  * even if its sounds cannot be told apart. */
 void stethos_viterbi_init_unnamed(stethos_viterbi *self);
 
-/* Emits stethos_rated_interval records. Known states follow in the order of the cycle. */
+/* Emits stethos_rated_interval records, whose times are multiples of a step of 80 samples. Known
+ * states follow in the order of the cycle. */
 void stethos_viterbi_push(stethos_viterbi *self, const stethos_state_logits *steps, size_t count,
                           const stethos_sink *out);
 
 /* Emits the rest, up to the last whole step. Their `known_at` lies beyond the last sample. */
 void stethos_viterbi_flush(stethos_viterbi *self, const stethos_sink *out);
 
-/* The same intervals as any segmenter gives them. `self` is the record, and needs no initialising.
- */
+/* Emits each interval without its confidence, which is the record of every segmenter. `self` is
+ * that record, and needs no initialising. */
 void stethos_interval_push(stethos_interval *self, const stethos_rated_interval *rated,
                            size_t count, const stethos_sink *out);
 
