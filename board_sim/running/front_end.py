@@ -19,6 +19,7 @@ from ..building.compiler import ZIG, Compiler, build_library, harness_file
 from .session import POISON
 
 _BUILDING = Lock()
+_NOTHING = np.empty(0, np.int16), np.empty(0, np.int32), np.empty((0, status.COLUMNS), np.int32)
 
 
 @cache
@@ -55,9 +56,13 @@ class HostFrontEnd:
             self._run(self._ffi.NULL, count)
 
     def finish(self) -> Conditioned:
-        """The results in the fixed-point model's form."""
         self._run(self._ffi.NULL, 0)
-        samples, gains, records = zip(*self._parts, strict=True)
+        return self.take()
+
+    def take(self) -> Conditioned:
+        """The results since the last call, in the fixed-point model's form. They are forgotten."""
+        samples, gains, records = zip(_NOTHING, *self._parts, strict=True)
+        self._parts = []
         whole = np.concatenate(samples)
         if len({value for part in gains for value in _values(part)}) == 1:
             gain = next(part[0] for part in gains if len(part))
@@ -101,6 +106,11 @@ def condition(
         for block in blocks:
             host.push(block)
         result = host.finish()
+    return in_units(result)
+
+
+def in_units(result: Conditioned) -> Conditioned:
+    """Integer results, with their gains and status in the reference's units."""
     steady = len(_values(result.gains)) == 1
     gains = np.multiply(result.gains[:1] if steady else result.gains, 2.0**-BITS, dtype=np.float32)
     samples = result.samples.astype(np.int16, copy=False)

@@ -1,6 +1,9 @@
 """Runs the listening path on any back end, with any settings and the front end's gains."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ...codegen.pipelines.pipeline import Pipeline
 from ...codegen.pipelines.stage import Blockwise, Record, Stage
@@ -9,12 +12,13 @@ from ...fixedpoint.arith import quantise, saturate
 from ...fixedpoint.listen import listen as fixed_listen
 from ...fixedpoint.listen.limiter import DB_BITS
 from ...reference import RATE
-from ...reference.arrays import Floats, Samples
+from ...reference.arrays import Floats, Ints, Samples
 from ...reference.front_end.level import MOST_GAIN
 from ...reference.listen import listen
 from ...reference.listen.controls import FRAME, MODES, Settings
 from ...reference.listen.listen import Source
 from .backends import Runner
+from .host import HostLibrary
 
 _MODE, _VOLUME, _CEILING, _GAIN, _ARRIVED, _SAMPLES = range(6)
 """The compiled C reads its settings from its input, so that one build serves them all."""
@@ -40,20 +44,52 @@ def play(
     given = {settings.source: Source(x, source.lag)}, {0: settings}, rate, count
     if backend == "reference":
         return np.asarray(listen.listen(*given, gains).round(), np.int16)
-    gains_q8 = quantise(gains, _GAIN_BITS).clip(max=fixed_listen.MOST_GAIN_Q8)
     if backend == "fixed":
-        return fixed_listen.listen(*given, gains_q8).astype(np.int16)
+        return fixed_listen.listen(*given, _in_q8(gains)).astype(np.int16)
 
+    frames = _frames(x, gains, settings)
+    late = source.lag // FRAME  # As in firmware, since the delay line is shorter than some lags.
+    frames[:, _ARRIVED] = FRAME * (np.arange(len(frames)) >= late)
+    frames[:, _SAMPLES:] = np.roll(frames[:, _SAMPLES:], late, axis=0)
+    stage = _stage(rate, source.lag)
+    rows = Runner(Pipeline([stage]), backend, board).records(frames.ravel())[stage.name]
+    return _played(rows)[:count]
+
+
+class HostListening:
+    """The C on this machine, for the front end's output as it arrives. It plays at `rate`."""
+
+    def __init__(self, rate: int) -> None:
+        self._stage = _stage(rate, 0)
+        self._session = HostLibrary(Pipeline([self._stage])).start()
+        self._waiting = np.empty((2, 0))
+
+    def play(self, samples: Samples, gains: Floats, settings: Settings) -> Samples:
+        """What the earpiece gets next. Samples short of a whole frame wait for the next call."""
+        given = np.hstack([self._waiting, [samples, gains]])
+        frames = _frames(given[0], given[1], settings)
+        self._waiting = given[:, len(frames) * FRAME :]
+        self._session.push(frames.ravel())
+        return _played(self._session.take()[self._stage.name])
+
+
+def _in_q8(gains: Floats) -> Ints:
+    return quantise(gains, _GAIN_BITS).clip(max=fixed_listen.MOST_GAIN_Q8)
+
+
+def _frames(x: NDArray[Any], gains: Floats, settings: Settings) -> Samples:
+    """The input of `_stage`: a row for each whole frame of `x`."""
     frames = np.empty((len(x) // FRAME, _SAMPLES + FRAME), np.int16)
     frames[:, _MODE] = MODES.index(settings.mode)
     frames[:, [_VOLUME, _CEILING]] = quantise([settings.volume_db, settings.ceiling_db], DB_BITS)
-    frames[:, _GAIN] = gains_q8[FRAME - 1 :: FRAME].astype(np.int16)
-    late = source.lag // FRAME  # As in firmware, since the delay line is shorter than some lags.
-    frames[:, _ARRIVED] = FRAME * (np.arange(len(frames)) >= late)
-    frames[:, _SAMPLES:] = np.roll(x[: len(frames) * FRAME].reshape(-1, FRAME), late, axis=0)
-    stage = _stage(rate, source.lag)
-    rows = Runner(Pipeline([stage]), backend, board).records(frames.ravel())[stage.name]
-    return np.asarray(rows[:, 1:][np.arange(rows.shape[1] - 1) < rows[:, :1]][:count], np.int16)
+    frames[:, _GAIN] = _in_q8(gains[FRAME - 1 :: FRAME]).astype(np.int16)
+    frames[:, _ARRIVED] = FRAME
+    frames[:, _SAMPLES:] = x[: len(frames) * FRAME].reshape(-1, FRAME)
+    return frames
+
+
+def _played(rows: NDArray[Any]) -> Samples:
+    return np.asarray(rows[:, 1:][np.arange(rows.shape[1] - 1) < rows[:, :1]], np.int16)
 
 
 def _stage(rate: int, lag: int) -> Stage:

@@ -74,10 +74,15 @@ class Session(ABC):
             self._push(np.ascontiguousarray(samples[start : start + LARGEST_BLOCK], "<i2"))
             self._drain()
 
+    def take(self) -> Records:
+        """The records that have come since the last call, which the session then forgets."""
+        taken, self._chunks = self._chunks, {stage: [] for stage in self._chunks}
+        return {s.name: s.record.decode(b"".join(chunks)) for s, chunks in taken.items()}
+
     def finish(self) -> Records:
         self._flush()
         self._drain()
-        return {s.name: s.record.decode(b"".join(chunks)) for s, chunks in self._chunks.items()}
+        return self.take()
 
     def run(self, samples: Samples, sizes: Iterable[int] = (LARGEST_BLOCK,)) -> Records:
         """Push a whole recording in blocks of `sizes`, and finish."""
