@@ -1,1 +1,1 @@
-"""Murmur detection and timing, from the typical heart cycle."""
+"""Murmur detection in integers. `reference.murmur` describes the chain of stages."""

@@ -1,12 +1,10 @@
 """Finds whole heart cycles, and chooses those that a murmur detector should look at."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import RATE
-from ..arrays import Flags, Ints
+from ..arrays import Flags, Ints, Number
 from ..states import DIASTOLE, END, S1, S2, START, STATE, SYSTOLE, UNKNOWN
 from ..stft import DEFAULT
 
@@ -16,9 +14,10 @@ BANDS = 6
 
 HOP = DEFAULT.hop()
 LENGTH_UNIT = 4 * HOP
+"""The networks read the states' lengths in units of 40 ms, which makes them the size of a level."""
 
 HISTORY = 384
-"""The frames that are kept until the segmenter has named them."""
+"""This many frames are kept until the segmenter has named them."""
 
 STFT_LAG = (DEFAULT.window() - HOP) // 2
 """Frame k of the shared STFT stands for the hop that starts this far before sample k * HOP."""
@@ -26,13 +25,14 @@ STFT_LAG = (DEFAULT.window() - HOP) // 2
 PERIOD = 3 * RATE
 """A detector reports once in this many samples."""
 
-SCATTERS = 2 * BANDS
+SPREADS = 2 * BANDS
+"""How much the cycles differ is measured in each band, in systole and in diastole."""
 
 LEAST_RANGE = 1.25
-"""A cycle is spoilt unless a heart sound stands this far (3.8 dB) above its quietest part."""
+"""A cycle is spoilt unless a heart sound stands this far (3.8 dB) above its quietest slice."""
 
 AGEING = 1 / (432 * 512)
-"""What a cycle's rank gains for each sample that it is later: 1 dB in 18 s."""
+"""Later cycles are preferred: a rank gains this much for each sample, which is 1 dB in 18 s."""
 
 
 def in_history(intervals: Ints, frames: int, lag: int) -> Flags:
@@ -47,7 +47,7 @@ def in_history(intervals: Ints, frames: int, lag: int) -> Flags:
 
 
 def find_cycles(intervals: Ints, frames: int, lag: int) -> Ints:
-    """For each whole cycle, the times at which its four states start and the last one ends."""
+    """Gives the times at which each whole cycle's four states start, and its last one ends."""
     states = np.where(in_history(intervals, frames, lag), intervals[:, STATE], UNKNOWN)
     rows = np.arange(len(states) - len(STATES) + 1)[:, None] + np.arange(len(STATES))
     rows = rows[(states[rows] == STATES).all(axis=1)]
@@ -55,13 +55,13 @@ def find_cycles(intervals: Ints, frames: int, lag: int) -> Ints:
 
 
 def report_times(intervals: Ints) -> list[int]:
-    """Where records reach: the first sound or unknown stretch known in each PERIOD, and the end."""
+    """A record is due after the first sound or unknown stretch of each PERIOD, and at the end."""
     _, ends, _, known_at = intervals[~np.isin(intervals[:, STATE], (SYSTOLE, DIASTOLE))].T
     due = np.diff(known_at // PERIOD, prepend=0) > 0
     return [*ends[due].tolist(), int(intervals[-1, END]) if len(intervals) else 0]
 
 
-def best_cycles(ranks: NDArray[Any], usable: Flags, most: int) -> Ints:
+def best_cycles(ranks: NDArray[Number], usable: Flags, most: int) -> Ints:
     """The numbers of the `most` usable cycles of highest rank. Of equal ranks, the older goes."""
     candidates = np.flatnonzero(usable)
     return candidates[np.argsort(ranks[candidates], kind="stable")[-most:]]

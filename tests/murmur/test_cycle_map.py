@@ -6,7 +6,7 @@ from stethos.codegen.stages.murmur import CYCLE_MAP
 from stethos.fixedpoint.murmur import cycle_map as fixed
 from stethos.reference import synth
 from stethos.reference.murmur import cycle_map
-from stethos.reference.murmur.cycle_map import CLEAN, END, FOUND, HEAD, HEARD, KEPT, PART_STATES
+from stethos.reference.murmur.cycle_map import CLEAN, END, FOUND, HEAD, HEARD, KEPT, SLICE_STATES
 from stethos.reference.states import DIASTOLE, SYSTOLE
 from stethos.training.devices import lose_packets, through_front_end
 
@@ -35,7 +35,9 @@ def last(request):
 
 
 def levels(record, state):
-    return record[HEAD:][: cycle_map.LEVELS].reshape(len(PART_STATES), -1)[state == PART_STATES, 0]
+    return record[HEAD:][: cycle_map.LEVELS].reshape(len(SLICE_STATES), -1)[
+        state == SLICE_STATES, 0
+    ]
 
 
 def test_noise_in_a_third_of_the_cycles_is_left_out(last):
@@ -45,7 +47,7 @@ def test_noise_in_a_third_of_the_cycles_is_left_out(last):
     assert levels(last(lost, bands, rows), SYSTOLE) == pytest.approx(9 + left, abs=0.02)
 
 
-def test_noise_that_comes_and_goes_has_scatter_and_a_murmur_has_none(last):
+def test_noise_that_comes_and_goes_has_spread_and_a_murmur_has_none(last):
     lost, bands, rows = recording([34] * 12, systole=15)
     for start, end in rows[3::12, :2] // 40 + 1:
         bands[start:end, :2] = 15
@@ -55,7 +57,7 @@ def test_noise_that_comes_and_goes_has_scatter_and_a_murmur_has_none(last):
     assert not diastole[1:].any()
 
 
-def test_sounds_at_either_end_of_diastole_keep_their_parts_in_any_rhythm(last):
+def test_sounds_at_either_end_of_diastole_keep_their_slices_in_any_rhythm(last):
     lost, bands, rows = recording([44, 90, 60, 110, 50, 76])
     for start, end in rows[3::4, :2] // 40 + 1:
         bands[start + 6 : start + 12] = bands[end - 12 : end - 6] = 15
@@ -74,7 +76,7 @@ def test_lost_hops_have_no_weight(last, made_up):
     assert 6 <= gappy[HEARD] < clean[HEARD] == 12
 
 
-def test_a_part_that_is_always_lost_was_never_heard(last):
+def test_a_slice_that_is_always_lost_was_never_heard(last):
     lost, bands, rows = recording([34] * 6)
     lost[np.isin(np.arange(len(lost)) % 80, range(18, 30))] = 1
     assert last(lost, bands, rows)[[CLEAN, HEARD]].tolist() == [6, 0]

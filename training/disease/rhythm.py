@@ -1,4 +1,4 @@
-"""Hearts at any rate, in a regular or an irregular rhythm: made states, and real sounds."""
+"""Hearts at any rate, in a regular or an irregular rhythm: synthetic states, and real sounds."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _REST = np.array([0.35, 0.75])
 
 
 def draw_states(duration_s: float, bpm: float, rhythm: str, rng: np.random.Generator) -> Floats:
-    """Rows of (start s, end s, state): whole cycles that reach past both ends of the recording."""
+    """Draws whole cycles, as rows of (start s, end s, state), past both ends of the recording."""
     cycle = 60 / bpm
     cycles = cycle * _stretches(int(2 * duration_s / cycle) + 6, cycle, rhythm, rng)
     # Systole shortens more slowly than the cycle does, and is longer after a long beat.

@@ -17,7 +17,7 @@ from .mixing import EXTRAS, add_extra, add_murmur, other_stethoscope, synthetic_
 Recorded = Literal[
     "patients", "normal", "manikin", "valves", "textbook", "no_heart", "doubtful", "likely"
 ]
-"""Recordings by their kind of label."""
+"""Real recordings are sorted by the kind of label that they have."""
 
 Source = Recorded | Literal["added", "synthetic", "patients_under_breath", "normal_under_breath"]
 
@@ -89,21 +89,25 @@ def labelled(recordings: Sequence[Recording]) -> list[tuple[Recording, Truth]]:
 
 
 def examples(recordings: Sequence[Recording], seed: int, *, fitting: bool) -> list[Example]:
-    """The labelled recordings, then made ones. Fitting and scoring draw different ones."""
+    """The labelled recordings, then synthetic ones. Fitting and scoring draw different ones."""
     pairs, purpose = labelled(recordings), "murmur fitting" if fitting else "murmur scoring"
-    made: list[Example] = []
+    generated: list[Example] = []
     for recording, truth in pairs:
         rng = recording.rng(seed, purpose)
         if not truth.present and annotated_excerpt(recording):
-            made.append(partial(_made, recording, *rng.spawn(1)))
+            generated.append(partial(_synthetic, recording, *rng.spawn(1)))
         if fitting and truth.source == "manikin":
-            made += [partial(_varied, recording, truth, own) for own in rng.spawn(MANIKIN_COPIES)]
+            generated += [
+                partial(_varied, recording, truth, own) for own in rng.spawn(MANIKIN_COPIES)
+            ]
         if not fitting and rng.random() < 0.5:
-            made.append(partial(_made, None, rng))
+            generated.append(partial(_synthetic, None, rng))
     if fitting:
         count = np.clip(len(pairs), *SYNTHETIC_COUNTS)
-        made += [partial(_made, None, own) for own in np.random.default_rng(seed).spawn(count)]
-    return [*(partial(_as_recorded, *pair) for pair in pairs), *made]
+        generated += [
+            partial(_synthetic, None, own) for own in np.random.default_rng(seed).spawn(count)
+        ]
+    return [*(partial(_as_recorded, *pair) for pair in pairs), *generated]
 
 
 def other_examples(recordings: Sequence[Recording], seed: int) -> list[Example]:
@@ -152,7 +156,9 @@ def annotated_excerpt(recording: Recording) -> tuple[Floats, Floats] | None:
     return None
 
 
-def plain_made_sound(recording: Recording | None, rng: np.random.Generator) -> tuple[Truth, Floats]:
+def plain_synthetic_sound(
+    recording: Recording | None, rng: np.random.Generator
+) -> tuple[Truth, Floats]:
     """Murmurs or extra sounds in a normal recording, or without one in a synthetic heart.
 
     Half of the synthetic hearts have `synth`'s own murmurs and extra sounds.
@@ -168,8 +174,8 @@ def plain_made_sound(recording: Recording | None, rng: np.random.Generator) -> t
     return truth, _mix(heart.signal, heart.states, truth, rng)
 
 
-def _made(recording: Recording | None, rng: np.random.Generator) -> tuple[Truth, Samples]:
-    truth, x = plain_made_sound(recording, rng)
+def _synthetic(recording: Recording | None, rng: np.random.Generator) -> tuple[Truth, Samples]:
+    truth, x = plain_synthetic_sound(recording, rng)
     return truth, other_stethoscope(x, rng)
 
 

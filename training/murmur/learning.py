@@ -25,19 +25,19 @@ SOURCE_WEIGHTS = {
 """In detection, real recordings count most."""
 
 PATIENT_TIMING_WEIGHT, RARE_CLASS_LIMIT = 1.5, 5
-"""In timing, a patient counts for more than a made murmur, and more still in a rare class."""
+"""In timing, a patient counts for more than a synthetic murmur, and more in a rare class."""
 
 MANIKIN_TIMING_WEIGHT = 5.0
 """A manikin's murmurs are few, and are nearly the only recorded ones of the late classes."""
 
-MADE_GRADE_WEIGHT = 0.2
-"""In grading, made murmurs together count for this much beside the patients' 1."""
+SYNTHETIC_GRADE_WEIGHT = 0.2
+"""In grading, synthetic murmurs together count for this much beside the patients' 1."""
 
 BATCH, LEVEL_SIZE = 200, 2.0
 """Levels share one unit, so they share one scale."""
 
 FEWEST_TO_CALIBRATE = 20
-"""Of each verdict. With fewer, a detector's scores stay as they were fitted."""
+"""With fewer recordings of either verdict, a detector's scores stay as they were fitted."""
 
 
 def detection_weights(truths: Sequence[Truth]) -> Floats:
@@ -45,7 +45,7 @@ def detection_weights(truths: Sequence[Truth]) -> Floats:
 
 
 def timing_weights(truths: Sequence[Truth]) -> Floats:
-    """0 without a class. The patients' classes are evened out."""
+    """Evens out the patients' classes. An example without a class weighs 0."""
     counts = Counter(t.classes[0] for t in truths if t.source == "patients" and t.classes)
 
     def weight(truth: Truth) -> float:
@@ -60,10 +60,10 @@ def timing_weights(truths: Sequence[Truth]) -> Floats:
 
 
 def grade_weights(truths: Sequence[Truth]) -> Floats:
-    """0 without a grade. Soft and loud count the same."""
+    """Makes soft and loud count the same. An example without a grade weighs 0."""
     groups = [(truth.source == "patients", truth.loud) for truth in truths]
     counts = Counter(groups)
-    fractions = {True: 1, False: MADE_GRADE_WEIGHT}
+    fractions = {True: 1, False: SYNTHETIC_GRADE_WEIGHT}
     return np.array(
         [(loud is not None) * fractions[real] / counts[real, loud] for real, loud in groups]
     )
@@ -77,7 +77,7 @@ def drawn(weights: Floats, size: int, rng: np.random.Generator) -> Iterator[Ints
 
 
 def cross_entropy(log_odds: Any, wanted: Any) -> Any:
-    """Of each yes-or-no output, in JAX."""
+    """The loss of each yes-or-no output, in JAX."""
     return load_jax().nn.softplus(log_odds) - wanted * log_odds
 
 

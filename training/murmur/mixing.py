@@ -50,7 +50,7 @@ def add_murmur(x: Floats, states: Floats, name: str, rng: np.random.Generator) -
 
 
 def add_extra(x: Floats, states: Floats, extra: synth.Extra, rng: np.random.Generator) -> Floats:
-    """Add a short tone to every cycle: a gallop, a click, or a second part of S2."""
+    """Add a short tone to every cycle: a gallop, a click, or a second component of S2."""
     state, fraction, offset_s, length_s, hz = {
         "s3": (DIASTOLE, 0, rng.uniform(0.03, 0.1), rng.uniform(0.04, 0.08), (25, 80)),
         "s4": (DIASTOLE, 1, -rng.uniform(0.07, 0.13), rng.uniform(0.04, 0.07), (25, 70)),

@@ -1,4 +1,4 @@
-"""Fits the default detector's four networks on maps of typical cycles."""
+"""Fits the default detector's four networks on mean cycles."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,8 +10,8 @@ from ...codegen.conversion.packing import packed
 from ...codegen.models.model_file import StoredModel
 from ...fixedpoint.murmur.cycles import MEAN_BITS
 from ...reference.arrays import Floats
-from ...reference.murmur import murmur_scan as scan
-from ...reference.murmur.cycle_map import CELLS, LEVELS, PARTS
+from ...reference.murmur import murmur_scan as detector
+from ...reference.murmur.cycle_map import CELLS, LEVELS, SLICES
 from ...reference.murmur.cycles import BANDS
 from ...reference.murmur.verdict import CLASSES, SYSTOLIC
 from ..dataset import Recording
@@ -28,14 +28,14 @@ from .learning import (
 )
 
 WINDOW_UNITS, CYCLE_UNITS, SHAPE_UNITS, GRADE_UNITS = 48, 32, 24, 6
-BATCH, STEPS_PER_MAP, STEP_COUNTS = 128, 0.25, (400, 20_000)
+BATCH, STEPS_PER_EXAMPLE, STEP_COUNTS = 128, 0.25, (400, 20_000)
 RATE, WEIGHT_DECAY, SHAPE_DECAY = 8e-3, 0.3, 0.8
 
 LEVEL_SIZE, CONTEXT_SIZE = 3.0, 6.0
 """The usual sizes of the inputs, which the networks divide by."""
 
 JITTER, TILT, STRETCH = 0.1, 0.5, 0.08
-"""In each batch a map gets noise in each cell, a step from band to band, and other lengths."""
+"""In each batch a mean cycle gets noise in each cell, a step between bands, and other lengths."""
 
 HISS_RANGE = (-6.0, 1.0)
 """Half of them get a steady noise, at so many log2 units above its floor."""
@@ -54,8 +54,8 @@ POOR_OFFSET = 0.6
 
 
 @dataclass(frozen=True)
-class Seen:
-    """The `cells` of one map, and the labels of the lesson that gave it."""
+class LabelledCycle:
+    """The `cells` of one mean cycle, and the labels of the sound that gave it."""
 
     cells: Floats
     truth: Truth
@@ -64,30 +64,34 @@ class Seen:
 
 
 def _varied(cells: Floats, rng: np.random.Generator, hiss: bool) -> tuple[Floats, Floats]:
-    """The levels and context of the maps `cells`, each changed a little."""
-    levels = cells[:, :LEVELS].reshape(-1, PARTS, BANDS)
-    by_band, by_map = (len(cells), 1, BANDS), (len(cells), 1, 1)
+    """The levels and context of the mean cycles `cells`, each changed a little."""
+    levels = cells[:, :LEVELS].reshape(-1, SLICES, BANDS)
+    by_band, by_cycle = (len(cells), 1, BANDS), (len(cells), 1, 1)
     if hiss:
-        floors = np.sort(levels, axis=1)[:, [PARTS // 7]] + rng.uniform(*HISS_RANGE, by_map)
-        noise = np.exp2(floors + rng.standard_normal(by_band)) * (rng.random(by_map) < 0.5)
+        floors = np.sort(levels, axis=1)[:, [SLICES // 7]] + rng.uniform(*HISS_RANGE, by_cycle)
+        noise = np.exp2(floors + rng.standard_normal(by_band)) * (rng.random(by_cycle) < 0.5)
         levels = np.log2(np.exp2(levels) + noise.astype("f4"))
     levels = levels + TILT * rng.standard_normal(by_band, "f4").cumsum(axis=2)
     levels += JITTER * rng.standard_normal(levels.shape, "f4")
     stretches = np.exp(STRETCH * rng.standard_normal((len(cells), 1), "f4"))
-    lengths, scatters = stretches * cells[:, LEVELS:CELLS], cells[:, CELLS:]
-    return scan.describe(np.hstack([levels.reshape(-1, LEVELS), lengths, scatters]))
+    lengths, spreads = stretches * cells[:, LEVELS:CELLS], cells[:, CELLS:]
+    return detector.describe(np.hstack([levels.reshape(-1, LEVELS), lengths, spreads]))
 
 
 def _batches(
-    seen: Sequence[Seen], weights: Floats, labels: Any, rng: np.random.Generator, hiss: bool
+    seen: Sequence[LabelledCycle],
+    weights: Floats,
+    labels: Any,
+    rng: np.random.Generator,
+    hiss: bool,
 ) -> Iterator[tuple[Floats, Floats, Any]]:
     cells, table = np.array([s.cells for s in seen], "f4"), np.array(labels, "f4")
     for rows in drawn(weights, BATCH, rng):
         yield *_varied(cells[rows], rng, hiss), table[rows]
 
 
-def _steps(seen: Sequence[Seen]) -> int:
-    return int(np.clip(STEPS_PER_MAP * len(seen), *STEP_COUNTS))
+def _steps(seen: Sequence[LabelledCycle]) -> int:
+    return int(np.clip(STEPS_PER_EXAMPLE * len(seen), *STEP_COUNTS))
 
 
 def _sizes(*runs: tuple[int, float]) -> Any:
@@ -95,13 +99,18 @@ def _sizes(*runs: tuple[int, float]) -> Any:
 
 
 _WINDOW_SIZES = _sizes(
-    (scan.WIDTH * BANDS, LEVEL_SIZE), (scan.WINDOW_INPUTS - scan.WIDTH * BANDS, CONTEXT_SIZE)
+    (detector.WIDTH * BANDS, LEVEL_SIZE),
+    (detector.WINDOW_INPUTS - detector.WIDTH * BANDS, CONTEXT_SIZE),
 )
-_CYCLE_SIZES = _sizes((scan.CYCLE_INPUTS - scan.CONTEXT, 1), (scan.CONTEXT, CONTEXT_SIZE))
-_SHAPE_SIZES = _sizes((scan.SHAPE_INPUTS - scan.CONTEXT, 2.5), (scan.CONTEXT, CONTEXT_SIZE))
+_CYCLE_SIZES = _sizes(
+    (detector.CYCLE_INPUTS - detector.CONTEXT, 1), (detector.CONTEXT, CONTEXT_SIZE)
+)
+_SHAPE_SIZES = _sizes(
+    (detector.SHAPE_INPUTS - detector.CONTEXT, 2.5), (detector.CONTEXT, CONTEXT_SIZE)
+)
 
 
-def _emphasis(seen: Seen) -> float:
+def _emphasis(seen: LabelledCycle) -> float:
     if seen.truth.source == "manikin":
         return MANIKIN_WEIGHT
     if seen.truth.source == "normal" and seen.poor is not False:
@@ -109,9 +118,9 @@ def _emphasis(seen: Seen) -> float:
     return CLICK_WEIGHT if seen.truth.extra == "click" and not seen.truth.present else 1
 
 
-def _fit_detector(seen: Sequence[Seen], rng: np.random.Generator) -> tuple[Layers, Layers]:
+def _fit_detector(seen: Sequence[LabelledCycle], rng: np.random.Generator) -> tuple[Layers, Layers]:
     """`window` and `cycle`, which are fitted together."""
-    jax, pooling = load_jax(), (scan.POOLING / scan.GROUPS[:, None]).astype("f4")
+    jax, pooling = load_jax(), (detector.POOLING / detector.GROUPS[:, None]).astype("f4")
     labels = [
         [
             [
@@ -139,12 +148,12 @@ def _fit_detector(seen: Sequence[Seen], rng: np.random.Generator) -> tuple[Layer
         _emphasis(s) * (AS_RECORDED_WEIGHT if s.as_recorded else 1) for s in seen
     ]
     batches = (
-        (scan.window_inputs(levels, context), context, wanted)
+        (detector.window_inputs(levels, context), context, wanted)
         for levels, context, wanted in _batches(seen, weights, labels, rng, hiss=True)
     )
     start = (
-        new_layers([scan.WINDOW_INPUTS, WINDOW_UNITS, scan.CHANNELS], rng),
-        new_layers([scan.CYCLE_INPUTS, CYCLE_UNITS, scan.CYCLE_OUTPUTS], rng),
+        new_layers([detector.WINDOW_INPUTS, WINDOW_UNITS, detector.CHANNELS], rng),
+        new_layers([detector.CYCLE_INPUTS, CYCLE_UNITS, detector.CYCLE_OUTPUTS], rng),
     )
     window, cycle = descend(
         start, loss, batches, _steps(seen), rate=RATE, weight_decay=WEIGHT_DECAY, label="murmur"
@@ -152,7 +161,7 @@ def _fit_detector(seen: Sequence[Seen], rng: np.random.Generator) -> tuple[Layer
     return with_scaling(window, 0, _WINDOW_SIZES), with_scaling(cycle, 0, _CYCLE_SIZES)
 
 
-def _fit_shape(seen: Sequence[Seen], rng: np.random.Generator) -> Layers:
+def _fit_shape(seen: Sequence[LabelledCycle], rng: np.random.Generator) -> Layers:
     """Each phase's classes compete among themselves."""
     jax, weights = load_jax(), timing_weights([s.truth for s in seen])
     labels = [[name in s.truth.classes for name in CLASSES] for s in seen]
@@ -162,12 +171,13 @@ def _fit_shape(seen: Sequence[Seen], rng: np.random.Generator) -> Layers:
         phases = jax.numpy.hsplit(forward(layers, inputs), [len(SYSTOLIC)])
         return -(wanted * jax.numpy.hstack([jax.nn.log_softmax(p) for p in phases])).sum() / BATCH
 
-    mean = scan.shape_inputs(*scan.describe(np.array([s.cells for s in seen])))[weights > 0].mean(0)
+    cells = np.array([s.cells for s in seen])
+    mean = detector.shape_inputs(*detector.describe(cells))[weights > 0].mean(0)
     batches = (
-        (((scan.shape_inputs(levels, context) - mean) / _SHAPE_SIZES).astype("f4"), wanted)
+        (((detector.shape_inputs(levels, context) - mean) / _SHAPE_SIZES).astype("f4"), wanted)
         for levels, context, wanted in _batches(seen, weights, labels, rng, hiss=False)
     )
-    start = new_layers([scan.SHAPE_INPUTS, SHAPE_UNITS, len(CLASSES)], rng)
+    start = new_layers([detector.SHAPE_INPUTS, SHAPE_UNITS, len(CLASSES)], rng)
     steps = _steps(seen) // 4
     fitted = descend(
         start, loss, batches, steps, rate=RATE, weight_decay=SHAPE_DECAY, label="murmur_shape"
@@ -175,17 +185,19 @@ def _fit_shape(seen: Sequence[Seen], rng: np.random.Generator) -> Layers:
     return with_scaling(fitted, mean, _SHAPE_SIZES)
 
 
-def _fit_grade(seen: Sequence[Seen], seed: int) -> tuple[Layers, Floats]:
+def _fit_grade(seen: Sequence[LabelledCycle], seed: int) -> tuple[Layers, Floats]:
     """The network, and the rows that it was fitted on."""
     truths = [s.truth for s in seen if s.truth.loud is not None]
     cells = np.array([s.cells for s in seen if s.truth.loud is not None])
     systolic = np.array([truth.phases != [False, True] for truth in truths])
-    x = scan.grade_inputs(scan.shape_inputs(*scan.describe(cells)), systolic)
+    x = detector.grade_inputs(detector.shape_inputs(*detector.describe(cells)), systolic)
     loud = np.array([[truth.loud] for truth in truths])
     return fit_levels(x, loud, grade_weights(truths), GRADE_UNITS, _steps(seen) // 3, seed), x
 
 
-def fit_networks(seen: Sequence[Seen], seed: int, used: Sequence[Recording]) -> list[StoredModel]:
+def fit_networks(
+    seen: Sequence[LabelledCycle], seed: int, used: Sequence[Recording]
+) -> list[StoredModel]:
     """`window`, `cycle`, `shape` and `grade`, with 8-bit weights."""
 
     def stored(layers: Layers, rows: Floats) -> StoredModel:
@@ -197,18 +209,18 @@ def fit_networks(seen: Sequence[Seen], seed: int, used: Sequence[Recording]) -> 
         _fit_shape(seen, rng),
     )
     sample = [s for number, s in enumerate(seen) if s.as_recorded or number % 8 == 0]
-    levels, context = scan.describe(np.array([s.cells for s in sample]))
-    window = stored(window_layers, np.concatenate(scan.window_inputs(levels, context)))
-    pooled = scan.cycle_inputs(levels, context, window.reference)
-    scores = np.array(forward([*hidden, (last, biases)], pooled))[:, scan.MURMUR_ODDS]
+    levels, context = detector.describe(np.array([s.cells for s in sample]))
+    window = stored(window_layers, np.concatenate(detector.window_inputs(levels, context)))
+    pooled = detector.cycle_inputs(levels, context, window.reference)
+    scores = np.array(forward([*hidden, (last, biases)], pooled))[:, detector.MURMUR_ODDS]
     real = [number for number, s in enumerate(sample) if s.as_recorded]
     biases = biases.copy()
-    biases[scan.MURMUR_ODDS] += offset_for(scores[real], [sample[n].truth for n in real])
-    biases[scan.POOR_ODDS] += POOR_OFFSET
+    biases[detector.MURMUR_ODDS] += offset_for(scores[real], [sample[n].truth for n in real])
+    biases[detector.POOR_ODDS] += POOR_OFFSET
     cycle = stored([*hidden, (last, biases)], pooled)
     return [
         window,
         cycle,
-        stored(shape, scan.shape_inputs(levels, context)),
+        stored(shape, detector.shape_inputs(levels, context)),
         stored(*_fit_grade(seen, seed)),
     ]

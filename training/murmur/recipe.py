@@ -26,12 +26,12 @@ from ..recipe import Context, NotEnoughData, Recipe
 from ..trainer import store_layers
 from . import paper_models
 from .examples import Example, Truth, examples, labelled, other_examples
-from .networks import Seen, fit_networks
-from .practice import Practice, practice
+from .networks import LabelledCycle, fit_networks
+from .practice import TrainingExample, training_set
 from .scores import Trial, figures
 
 FEWEST_RECORDINGS = 3
-"""With a murmur, and without."""
+"""A fit needs this many recordings with a murmur, and as many without."""
 
 PAPER_RECORDINGS = 400
 """The paper's stages are slow and its models small, so they are fitted on at most this many."""
@@ -49,28 +49,32 @@ def fit(recordings: Sequence[Recording], context: Context) -> dict[str, StoredMo
             f" it takes {FEWEST_RECORDINGS} of each"
         )
     used = [recording for recording in recordings if recording.kind != "noise"]
-    default = fit_networks(maps_seen(used, context), context.seed, used)
+    default = fit_networks(labelled_cycles(used, context), context.seed, used)
     paper = _fit_paper([recording for recording, _ in pairs], context)
     names = [slot.name for slot in (*MURMUR_SCAN.models, *MURMUR_PAPER.models)]
     return dict(zip(names, [*default, *paper], strict=True))
 
 
-def maps_seen(recordings: Sequence[Recording], context: Context) -> list[Seen]:
-    """Each lesson's last map, and of some also the first that allows a verdict."""
+def labelled_cycles(recordings: Sequence[Recording], context: Context) -> list[LabelledCycle]:
+    """Gives each sound's last mean cycle, and for some also the first that allows a verdict."""
     runner = Runner(Pipeline([CYCLE_MAP], context.models))
 
-    def run(numbered: tuple[int, Practice]) -> list[Seen]:
+    def run(numbered: tuple[int, TrainingExample]) -> list[LabelledCycle]:
         number, make = numbered
-        lesson, samples = make()
-        maps = runner.run(samples)[CYCLE_MAP.name]
-        maps = maps[(maps[:, CLEAN] >= FEWEST_CYCLES) & (maps[:, cycle_map.HEARD] >= FEWEST_HEARD)]
-        early = len(maps) > 1 and number % 3 == 0 and not lesson.as_recorded
+        sound, samples = make()
+        means = runner.run(samples)[CYCLE_MAP.name]
+        means = means[
+            (means[:, CLEAN] >= FEWEST_CYCLES) & (means[:, cycle_map.HEARD] >= FEWEST_HEARD)
+        ]
+        early = len(means) > 1 and number % 3 == 0 and not sound.as_recorded
         return [
-            Seen(row[cycle_map.HEAD :].astype("f4"), lesson.truth, lesson.poor, lesson.as_recorded)
-            for row in (maps[[0, -1]] if early else maps[-1:])
+            LabelledCycle(
+                row[cycle_map.HEAD :].astype("f4"), sound.truth, sound.poor, sound.as_recorded
+            )
+            for row in (means[[0, -1]] if early else means[-1:])
         ]
 
-    seen = list(chain(*context.map(run, enumerate(practice(recordings, context.seed)))))
+    seen = list(chain(*context.map(run, enumerate(training_set(recordings, context.seed)))))
     _check_cycles([s.truth for s in seen if s.truth.loud is not None or not s.truth.present])
     return seen
 

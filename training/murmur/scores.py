@@ -158,7 +158,7 @@ def _manikin(trials: Sequence[Trial]) -> Any:
     return _fraction("right", trials, lambda trial: trial.right_classes)
 
 
-def _made(trials: Sequence[Trial]) -> dict[str, Any]:
+def _synthetic(trials: Sequence[Trial]) -> dict[str, Any]:
     """The fraction of each kind of sound that gets just its own classes."""
     kinds: dict[str, tuple[tuple[str, ...], str | None]] = {
         **{name: ((name,), None) for name in CLASSES},
@@ -189,8 +189,8 @@ _BY_SOURCE: dict[str, Callable[[Sequence[Trial]], dict[str, Any]]] = {
     "patients": _detection,
     "normal": _normal,
     "manikin": _manikin,
-    "added": _made,
-    "synthetic": _made,
+    "added": _synthetic,
+    "synthetic": _synthetic,
     "patients_under_breath": _normal,
     "normal_under_breath": _normal,
     "no_heart": _normal,

@@ -12,14 +12,14 @@ typedef struct {
     int32_t end;   /* The sample up to which the recording has been segmented. */
     int32_t found; /* The whole cycles until then. */
     int32_t clean; /* Those that the cells are made from. With none, all below is 0. */
-    int32_t cells_q8[STETHOS_CYCLES_CELLS]; /* In the order of stethos_cycles. */
+    int32_t cells_q8[STETHOS_CYCLES_CELLS]; /* As in stethos_cycles. Levels are 0 to 46. */
     /* How far the plain mean lies above the cells, by band, in systole and in diastole. */
     int32_t scatter_q8[2][STETHOS_CYCLES_BANDS];
 } stethos_typical;
 
 typedef struct {
     stethos_cycles cycles;
-    int32_t period; /* Of the last record. */
+    int32_t period; /* The span of 3 s in which the last record was emitted. */
     /* The cycles held, in no order. */
     int32_t ranks[STETHOS_TYPICAL_KEPT], ends[STETHOS_TYPICAL_KEPT];
     uint8_t held_q2[STETHOS_CYCLES_CELLS][STETHOS_TYPICAL_KEPT];

@@ -4,23 +4,23 @@
 
 enum {
     BANDS = STETHOS_CYCLES_BANDS,
-    STEP = STETHOS_MAP_STEP,
-    HISTORY = STETHOS_MAP_HISTORY,
-    KEPT = STETHOS_MAP_KEPT,
-    CELLS = STETHOS_MAP_CELLS,
-    REACH_Q8 = STETHOS_MAP_REACH_Q8,
-    EARLY = STETHOS_MAP_EARLY_PARTS,
-    MIDDLE = STETHOS_MAP_MIDDLE_PARTS,
-    LATE = STETHOS_MAP_LATE_PARTS,
+    STEP = STETHOS_MEAN_CYCLE_STEP,
+    HISTORY = STETHOS_MEAN_CYCLE_HISTORY,
+    KEPT = STETHOS_MEAN_CYCLE_KEPT,
+    CELLS = STETHOS_MEAN_CYCLE_CELLS,
+    REACH_Q8 = STETHOS_MEAN_CYCLE_REACH_Q8,
+    EARLY = STETHOS_MEAN_CYCLE_EARLY_SLICES,
+    MIDDLE = STETHOS_MEAN_CYCLE_MIDDLE_SLICES,
+    LATE = STETHOS_MEAN_CYCLE_LATE_SLICES,
     LENGTH_STEP = STETHOS_CYCLES_LENGTH_UNIT >> STETHOS_CYCLES_BITS,
-    HELD_BITS = STETHOS_MAP_HELD_BITS,
+    HELD_BITS = STETHOS_MEAN_CYCLE_HELD_BITS,
     HELD_MASK = (1 << HELD_BITS) - 1,
-    HELD_STEP_Q2 = STETHOS_MAP_HELD_STEP_Q2,
+    HELD_STEP_Q2 = STETHOS_MEAN_CYCLE_HELD_STEP_Q2,
     HELD_STEP_Q8 = HELD_STEP_Q2 << (STETHOS_CYCLES_MEAN_BITS - STETHOS_CYCLES_BITS),
     SLOTS_IN_WORD = 32 / HELD_BITS
 };
 
-typedef char slots_fill_the_words[KEPT == SLOTS_IN_WORD * STETHOS_MAP_HELD_WORDS ? 1 : -1];
+typedef char slots_fill_the_words[KEPT == SLOTS_IN_WORD * STETHOS_MEAN_CYCLE_HELD_WORDS ? 1 : -1];
 
 void stethos_cycle_map_init(stethos_cycle_map *self) {
     stethos_zero(self, sizeof *self);
@@ -51,7 +51,7 @@ STETHOS_HOT static STETHOS_NOINLINE void store(stethos_cycle_map *self, const in
         self->step_frames++;
         STETHOS_UNROLLED
         for (size_t band = 0; band < BANDS; band++, pair_q8 += 2) {
-            /* Four levels of below 46 in Q8. */
+            /* Four levels of below 46 in Q8 fit 16 bits. */
             self->step_sums_q8[band] =
                 (uint16_t)(self->step_sums_q8[band] + pair_q8[0] + pair_q8[1]);
         }
@@ -84,11 +84,11 @@ static int in_history(const stethos_cycle_map *self, const stethos_interval *int
            interval->end / STEP < stethos_min(now - 1, whole_steps(self));
 }
 
-/* The mean of each band from `start` to `end`, over the steps that were heard; or else 0. */
+/* Writes each band's mean from `start` to `end` over the steps that were heard, or else 0. */
 static STETHOS_NOINLINE void average(const stethos_cycle_map *self, int32_t start, int32_t end,
                                      uint8_t *means_q2) {
     int32_t width = 0;
-    int32_t sums[BANDS]; /* Bytes, over no more samples than the history has. */
+    int32_t sums[BANDS]; /* Each sums bytes over no more samples than the history has. */
     STETHOS_UNROLLED
     for (size_t band = 0; band < BANDS; band++) {
         sums[band] = 0;
@@ -111,16 +111,17 @@ static STETHOS_NOINLINE void average(const stethos_cycle_map *self, int32_t star
     }
 }
 
-/* Where a part of a diastole starts, from the start of that diastole. */
-static int32_t diastolic_edge(int32_t part, int32_t length) {
-    const int32_t step = stethos_min(length / (EARLY + MIDDLE + LATE), STETHOS_MAP_LONGEST_PART);
-    if (part <= EARLY) {
-        return step * part;
+/* Returns where a slice of a diastole starts, counted from the start of that diastole. */
+static int32_t diastolic_edge(int32_t slice, int32_t length) {
+    const int32_t step =
+        stethos_min(length / (EARLY + MIDDLE + LATE), STETHOS_MEAN_CYCLE_LONGEST_SLICE);
+    if (slice <= EARLY) {
+        return step * slice;
     }
-    if (part < EARLY + MIDDLE) {
-        return step * EARLY + (length - (EARLY + LATE) * step) * (part - EARLY) / MIDDLE;
+    if (slice < EARLY + MIDDLE) {
+        return step * EARLY + (length - (EARLY + LATE) * step) * (slice - EARLY) / MIDDLE;
     }
-    return length - step * (EARLY + MIDDLE + LATE - part);
+    return length - step * (EARLY + MIDDLE + LATE - slice);
 }
 
 /* Returns 1 if `interval` is the diastole that completes the cycle in `cells_q2`, or else 0. */
@@ -131,19 +132,19 @@ static STETHOS_NOINLINE int cut(stethos_cycle_map *self, const stethos_interval 
     if ((state != expected && state != STETHOS_S1) || !in_history(self, interval)) {
         return 0;
     }
-    const int32_t first = stethos_map_first_parts[state - STETHOS_S1];
-    const int32_t parts = stethos_map_first_parts[state - STETHOS_S1 + 1] - first;
+    const int32_t first = stethos_mean_cycle_first_slices[state - STETHOS_S1];
+    const int32_t slices = stethos_mean_cycle_first_slices[state - STETHOS_S1 + 1] - first;
     const int32_t start = interval->start;
     const int32_t length = interval->end - interval->start;
     int32_t from = 0;
     STETHOS_ROLLED
-    for (int32_t part = 0; part < parts; part++) {
-        const int32_t to = state == STETHOS_DIASTOLE ? diastolic_edge(part + 1, length)
-                                                     : length * (part + 1) / parts;
-        average(self, start + from, start + to, self->cells_q2 + (first + part) * BANDS);
+    for (int32_t slice = 0; slice < slices; slice++) {
+        const int32_t to = state == STETHOS_DIASTOLE ? diastolic_edge(slice + 1, length)
+                                                     : length * (slice + 1) / slices;
+        average(self, start + from, start + to, self->cells_q2 + (first + slice) * BANDS);
         from = to;
     }
-    self->cells_q2[STETHOS_MAP_LEVELS + state - STETHOS_S1] =
+    self->cells_q2[STETHOS_MEAN_CYCLE_LEVELS + state - STETHOS_S1] =
         (uint8_t)stethos_min(length / LENGTH_STEP, UINT8_MAX);
     if (state == STETHOS_DIASTOLE) {
         return 1;
@@ -180,8 +181,8 @@ static STETHOS_NOINLINE void judge(stethos_cycle_map *self) {
     const uint8_t *level_q2 = self->cells_q2;
     int32_t sound = 0, quietest = INT32_MAX, between = 0, count = 0;
     STETHOS_ROLLED
-    for (size_t part = 0; part < STETHOS_MAP_PARTS; part++) {
-        const int32_t state = stethos_map_part_states[part];
+    for (size_t slice = 0; slice < STETHOS_MEAN_CYCLE_SLICES; slice++) {
+        const int32_t state = stethos_mean_cycle_slice_states[slice];
         int32_t loudness = 0;
         STETHOS_UNROLLED
         for (size_t band = 0; band < BANDS; band++) {
@@ -197,7 +198,7 @@ static STETHOS_NOINLINE void judge(stethos_cycle_map *self) {
     }
     self->found++;
     if (count && sound - quietest >= STETHOS_CYCLES_LEAST_RANGE) {
-        hold(self, sound - between / count + self->end / STETHOS_MAP_AGEING_SAMPLES);
+        hold(self, sound - between / count + self->end / STETHOS_MEAN_CYCLE_AGEING_SAMPLES);
     }
 }
 
@@ -208,10 +209,10 @@ typedef struct {
 
 static STETHOS_NOINLINE void estimate(const stethos_cycle_map *self, size_t cell,
                                       cell_estimate *result) {
-    int16_t values_q8[KEPT]; /* Below 2^14. */
+    int16_t values_q8[KEPT]; /* Each is below 2^14. */
     int16_t *value_q8 = values_q8;
     int32_t lost = 0, sum_q8 = 0;
-    for (size_t word = 0; word < STETHOS_MAP_HELD_WORDS; word++) {
+    for (size_t word = 0; word < STETHOS_MEAN_CYCLE_HELD_WORDS; word++) {
         uint32_t packed = self->held[cell][word];
         STETHOS_UNROLLED
         for (size_t slot = 0; slot < SLOTS_IN_WORD; slot++, packed >>= HELD_BITS) {
@@ -225,7 +226,7 @@ static STETHOS_NOINLINE void estimate(const stethos_cycle_map *self, size_t cell
     result->heard = KEPT - lost;
     result->mean_q8 = typical_q8;
     STETHOS_ROLLED
-    for (int pass = 0; pass < STETHOS_MAP_PASSES; pass++) {
+    for (int pass = 0; pass < STETHOS_MEAN_CYCLE_PASSES; pass++) {
         /* The loop takes each 0 for a low value, so that is given back beforehand. */
         sum_q8 = count * typical_q8 + lost * stethos_min(typical_q8, REACH_Q8);
         STETHOS_UNROLLED
@@ -237,47 +238,47 @@ static STETHOS_NOINLINE void estimate(const stethos_cycle_map *self, size_t cell
     result->typical_q8 = typical_q8;
 }
 
-/* Sets `parts` cells, from `first` on and a row of bands apart. Returns their mean scatter. */
-static STETHOS_NOINLINE int16_t gather(const stethos_cycle_map *self, int32_t first, int32_t parts,
-                                       stethos_map *map) {
-    int32_t scatter_q8 = 0;
+/* Sets `slices` cells, from `first` on and a row of bands apart. Returns their mean spread. */
+static STETHOS_NOINLINE int16_t gather(const stethos_cycle_map *self, int32_t first, int32_t slices,
+                                       stethos_map *mean) {
+    int32_t spread_q8 = 0;
     STETHOS_ROLLED
-    for (int32_t cell = first; cell < first + parts * BANDS; cell += BANDS) {
+    for (int32_t cell = first; cell < first + slices * BANDS; cell += BANDS) {
         cell_estimate own;
         estimate(self, (size_t)cell, &own);
-        map->cells_q8[cell] = stethos_narrow16(own.typical_q8);
-        map->heard = (int16_t)stethos_min(map->heard, own.heard);
-        scatter_q8 += own.mean_q8 - own.typical_q8;
+        mean->cells_q8[cell] = stethos_narrow16(own.typical_q8);
+        mean->heard = (int16_t)stethos_min(mean->heard, own.heard);
+        spread_q8 += own.mean_q8 - own.typical_q8;
     }
-    return stethos_narrow16(scatter_q8 / parts);
+    return stethos_narrow16(spread_q8 / slices);
 }
 
-static void split(int32_t count, stethos_map_count *halves) {
+static void split(int32_t count, stethos_split_count *halves) {
     halves->high = (uint16_t)(count >> 16);
     halves->low = (uint16_t)count;
 }
 
 static STETHOS_NOINLINE void report(const stethos_cycle_map *self, const stethos_sink *out) {
-    stethos_map map;
-    int16_t *scatter_q8 = map.scatters_q8;
-    split(self->end, &map.end);
-    split(self->found, &map.found);
-    map.clean = (int16_t)self->clean;
-    map.heard = KEPT;
+    stethos_map mean;
+    int16_t *spread_q8 = mean.spreads_q8;
+    split(self->end, &mean.end);
+    split(self->found, &mean.found);
+    mean.clean = (int16_t)self->clean;
+    mean.heard = KEPT;
     STETHOS_ROLLED
     for (int32_t state = STETHOS_S1; state <= STETHOS_DIASTOLE; state++) {
-        const int32_t first = stethos_map_first_parts[state - STETHOS_S1];
-        const int32_t parts = stethos_map_first_parts[state - STETHOS_S1 + 1] - first;
+        const int32_t first = stethos_mean_cycle_first_slices[state - STETHOS_S1];
+        const int32_t slices = stethos_mean_cycle_first_slices[state - STETHOS_S1 + 1] - first;
         STETHOS_ROLLED
         for (int32_t band = 0; band < BANDS; band++) {
-            const int16_t own_q8 = gather(self, first * BANDS + band, parts, &map);
+            const int16_t own_q8 = gather(self, first * BANDS + band, slices, &mean);
             if (state == STETHOS_SYSTOLE || state == STETHOS_DIASTOLE) {
-                *scatter_q8++ = own_q8;
+                *spread_q8++ = own_q8;
             }
         }
-        gather(self, STETHOS_MAP_LEVELS + state - STETHOS_S1, 1, &map);
+        gather(self, STETHOS_MEAN_CYCLE_LEVELS + state - STETHOS_S1, 1, &mean);
     }
-    stethos_emit(out, &map, 1);
+    stethos_emit(out, &mean, 1);
 }
 
 void stethos_cycle_map_intervals(stethos_cycle_map *self, const stethos_interval *intervals,

@@ -3,14 +3,14 @@
 import numpy as np
 
 from ....reference.arrays import Ints
-from ....reference.murmur.cycles import BANDS, LENGTH_UNIT
+from ....reference.murmur.cycles import BANDS, HOP, LENGTH_UNIT
 from ....reference.murmur.legacy.equal_parts import (
     CELLS,
     LEVELS,
     PART_STATES,
     PARTS,
     QUIET,
-    part_sums,
+    part_edges,
 )
 from ... import bands
 from ...arith import Constants, round_shift
@@ -20,9 +20,13 @@ from ..cycles import BITS
 def cut(bands_q8: Ints, cycles: Ints, lag: int) -> Ints:
     """The cells of each cycle in Q2."""
     pairs = bands_q8[:, 0 : 2 * BANDS : 2] + bands_q8[:, 1 : 2 * BANDS : 2]
-    sums, widths = part_sums(round_shift(pairs, bands.BITS + 1 - BITS), cycles, lag)
+    levels = round_shift(pairs, bands.BITS + 1 - BITS)
+    edges = part_edges(cycles)[..., None] + lag
+    frame = edges[..., 0] // HOP
+    running = HOP * levels.cumsum(axis=0)[frame] - (HOP - edges % HOP) * levels[frame]
+    sums, widths = np.diff(running, axis=1), np.diff(edges, axis=1)
     lengths = np.minimum(np.diff(cycles) // (LENGTH_UNIT >> BITS), 255)
-    return np.hstack([(sums + widths // 2) // widths, lengths])
+    return np.hstack([((sums + widths // 2) // widths).reshape(-1, LEVELS), lengths])
 
 
 def c_constants() -> Constants:

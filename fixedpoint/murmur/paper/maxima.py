@@ -3,7 +3,16 @@
 import numpy as np
 
 from ....reference.arrays import Ints
-from ....reference.murmur.paper.maxima import BINS, EVERY, FIRST_BIN, FLOOR, LAG, PARTS, part_maxima
+from ....reference.murmur.paper.maxima import (
+    BINS,
+    EVERY,
+    FIRST_BIN,
+    FLOOR,
+    HEAD,
+    LAG,
+    PARTS,
+    part_maxima,
+)
 from ...arith import Constants
 from ...logexp import log2_q8
 
@@ -16,7 +25,8 @@ def maxima(spectra: Ints, intervals: Ints) -> Ints:
     bins = used[:, 2 * FIRST_BIN : 2 * BINS]
     power = bins[:, 0::2] ** 2 + bins[:, 1::2] ** 2
     peaks = log2_q8(power.max(axis=1)) + (used[:, -1] << (BITS + 1))
-    return part_maxima(np.maximum(peaks, FLOOR << BITS), intervals)
+    records, backgrounds = part_maxima(np.maximum(peaks, FLOOR << BITS), intervals)
+    return np.hstack([records[:, :HEAD], records[:, HEAD:] - backgrounds])
 
 
 def c_constants() -> Constants:

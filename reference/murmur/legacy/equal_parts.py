@@ -1,9 +1,6 @@
 """Cuts each state of a heart cycle into a fixed number of equal parts."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
 from ...states import DIASTOLE, S1, SYSTOLE
@@ -21,19 +18,19 @@ CELLS = LEVELS + len(STATES)
 """A cycle's cells are the log2 level of each part and band, then the length of each state."""
 
 
-def part_sums(levels: NDArray[Any], cycles: Ints, lag: int) -> tuple[NDArray[Any], Ints]:
-    """For each cycle's level cells: the sum over the part's samples, and their number."""
+def part_edges(cycles: Ints) -> Ints:
+    """The samples at which each cycle's parts start, and at which its last one ends."""
     state = PART_STATES - S1
     number = np.concatenate([np.arange(parts) for parts in PARTS])
     starts = cycles[:, state] + np.diff(cycles)[:, state] * number // np.array(PARTS)[state]
-    edges = np.column_stack([starts, cycles[:, -1]]) + lag
-    frame, into = np.divmod(edges, HOP)
-    running = HOP * levels.cumsum(axis=0)[frame] - (HOP - into[..., None]) * levels[frame]
-    return np.diff(running, axis=1).reshape(-1, LEVELS), np.diff(edges).repeat(BANDS, axis=1)
+    return np.column_stack([starts, cycles[:, -1]])
 
 
 def cut(bands: Floats, cycles: Ints, lag: int) -> Floats:
-    """The cells of each cycle."""
+    """Gives each cycle's cells. A level is the mean over the samples of its part."""
     levels = (bands[:, 0 : 2 * BANDS : 2] + bands[:, 1 : 2 * BANDS : 2]) / 2
-    sums, widths = part_sums(levels, cycles, lag)
-    return np.hstack([sums / widths, np.diff(cycles) / LENGTH_UNIT])
+    edges = part_edges(cycles)[..., None] + lag
+    frame = edges[..., 0] // HOP
+    running = HOP * levels.cumsum(axis=0)[frame] - (HOP - edges % HOP) * levels[frame]
+    means = np.diff(running, axis=1) / np.diff(edges, axis=1)
+    return np.hstack([means.reshape(-1, LEVELS), np.diff(cycles) / LENGTH_UNIT])

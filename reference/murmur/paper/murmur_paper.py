@@ -3,12 +3,7 @@
 The paper stops there. Here a recording's score is the higher of the two states' mean scores.
 """
 
-from collections.abc import Callable
-from operator import truediv
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from ...arrays import Floats
 from ...models.model import Model
@@ -22,28 +17,22 @@ MEMORY = 64
 """When a state's mean holds this many intervals, their weight is halved."""
 
 
-def pooled(
-    maxima: NDArray[Any],
-    scores: NDArray[Any],
-    times: NDArray[Any],
-    limit: int = SCORE_LIMIT,
-    divide: Callable[[Any, int], Any] = truediv,
-) -> NDArray[Any]:
+def pooled(maxima: Floats, scores: Floats, times: Floats) -> Floats:
     """The recording's score at each of `times`, from the `scores` of the rows of `maxima`."""
     means = []
     for state in (SYSTOLE, DIASTOLE):
         own = maxima[:, STATE] == state
-        total, count, running = 0, 0, [0]
-        for score in (scores[own].clip(-limit, limit) + limit).tolist():
+        total, count, running = 0.0, 0, [-float(SCORE_LIMIT)]
+        for score in scores[own].clip(-SCORE_LIMIT, SCORE_LIMIT).tolist():
             if count == MEMORY:
-                total, count = divide(total, 2), count // 2
+                total, count = total / 2, count // 2
             total, count = total + score, count + 1
-            running.append(divide(total, count))
+            running.append(total / count)
         means.append(np.array(running)[np.searchsorted(maxima[own, INTERVAL_END], times, "right")])
-    return np.asarray(np.max(means, axis=0) - limit)
+    return np.asarray(np.max(means, axis=0))
 
 
 def murmurs(maxima: Floats, typical: Floats, detector: Model, timing: Model) -> Floats:
-    """The records of `murmur.judge`. `typical` is made from the Wigner-Ville distribution."""
+    """The records of `murmur.judge`. `typical` comes from the Wigner-Ville distribution."""
     scores = detector.scores(maxima[:, HEAD:])[:, 0]
     return judge(typical, pooled(maxima, scores, typical[:, END]), timing)

@@ -13,7 +13,7 @@ RANGE_BITS = 11
 """Cross terms can make a band negative, so none falls below 2**-RANGE_BITS of the whole row."""
 
 LAG = (analytic.LENGTH + analytic.DECIMATION * spwvd.SPAN - cycles.HOP) // 2
-"""As `cycles.STFT_LAG`."""
+"""Column k stands for the hop that starts this far before sample k * HOP."""
 
 
 def band_levels(distribution: Floats) -> Floats:

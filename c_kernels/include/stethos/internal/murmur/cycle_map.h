@@ -1,5 +1,6 @@
-/* The map of the typical heart cycle since init, from the clearest STETHOS_MAP_KEPT cycles. Later
- * cycles are slightly preferred, and lost samples have no weight. */
+/* Averages the clearest STETHOS_MEAN_CYCLE_KEPT heart cycles since init into a mean cycle, which
+ * has a level for each slice of time and each band. Later cycles are slightly preferred, and lost
+ * samples have no weight. */
 #ifndef STETHOS_CYCLE_MAP_H
 #define STETHOS_CYCLE_MAP_H
 
@@ -11,35 +12,37 @@ STETHOS_BEGIN
 /* A count in 16-bit halves, so that the record takes half the memory. */
 typedef struct {
     uint16_t high, low;
-} stethos_map_count;
+} stethos_split_count;
 
+/* The mean cycle. Its levels lie from 0 to 46. */
 typedef struct {
-    stethos_map_count end;   /* The sample up to which the recording has been segmented. */
-    stethos_map_count found; /* The whole cycles until then. */
-    int16_t clean;           /* Those that the cells are made from. */
-    int16_t heard;           /* The fewest of those that any part was heard in. */
-    /* The log2 level of each part and band, then the length of each state in units of 40 ms. A
+    stethos_split_count end;   /* The sample up to which the recording has been segmented. */
+    stethos_split_count found; /* The whole cycles until then. */
+    int16_t clean;             /* How many of them are in the mean. */
+    int16_t heard;             /* The fewest of those that any slice was heard in. */
+    /* The log2 level of each slice and band, then the length of each state in units of 40 ms. A
      * cell that was never heard is 0. */
-    int16_t cells_q8[STETHOS_MAP_CELLS];
+    int16_t cells_q8[STETHOS_MEAN_CYCLE_CELLS];
     /* How far the plain mean lies above the cells, by band, in systole and then in diastole. */
-    int16_t scatters_q8[STETHOS_MAP_VALUES - STETHOS_MAP_CELLS];
+    int16_t spreads_q8[STETHOS_MEAN_CYCLE_VALUES - STETHOS_MEAN_CYCLE_CELLS];
 } stethos_map;
 
 typedef struct {
-    int32_t hops, frames; /* Since init. */
+    int32_t hops, frames; /* How many have come since init. */
     int32_t end, found, clean;
     int32_t next;   /* The state that continues the cycle in `cells_q2`. */
-    int32_t period; /* Of the last record. */
+    int32_t period; /* The span of 3 s in which the last record was emitted. */
     int8_t lost[2]; /* The flags of the latest even hop and the latest odd one. */
     /* The frames heard so far in this step of 20 ms, and the sums of their pairs of bands. */
     uint16_t step_frames, step_sums_q8[STETHOS_CYCLES_BANDS];
     /* A ring of the latest steps, until the segmenter has named them. A lost one holds 0. */
-    uint8_t history_q2[STETHOS_MAP_HISTORY][STETHOS_CYCLES_BANDS];
-    uint8_t cells_q2[STETHOS_MAP_CELLS];
+    uint8_t history_q2[STETHOS_MEAN_CYCLE_HISTORY][STETHOS_CYCLES_BANDS];
+    uint8_t cells_q2[STETHOS_MEAN_CYCLE_CELLS];
     /* The cycles held, in no order. */
-    int32_t ranks[STETHOS_MAP_KEPT], ends[STETHOS_MAP_KEPT];
-    /* Each word packs one cell of five cycles. A slot that is not yet in use holds 0. */
-    uint32_t held[STETHOS_MAP_CELLS][STETHOS_MAP_HELD_WORDS];
+    int32_t ranks[STETHOS_MEAN_CYCLE_KEPT], ends[STETHOS_MEAN_CYCLE_KEPT];
+    /* Each word packs one cell of five cycles, in 6 bits each and in steps of 0.75. A cell that was
+     * lost, or is not yet in use, holds 0. */
+    uint32_t held[STETHOS_MEAN_CYCLE_CELLS][STETHOS_MEAN_CYCLE_HELD_WORDS];
 } stethos_cycle_map;
 
 void stethos_cycle_map_init(stethos_cycle_map *self);

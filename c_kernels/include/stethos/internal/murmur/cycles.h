@@ -12,7 +12,7 @@ STETHOS_BEGIN
  * frames holds all of it. */
 int stethos_cycles_in_history(const stethos_interval *interval, int32_t frames, int32_t lag);
 
-/* Of `count` cycles that are held: the one of the lowest rank, and of equal ranks the oldest. */
+/* Returns which of the `count` cycles held has the lowest rank. Of equal ranks it is the oldest. */
 int32_t stethos_cycles_weakest(const int32_t *ranks, const int32_t *ends, int32_t count);
 
 STETHOS_END

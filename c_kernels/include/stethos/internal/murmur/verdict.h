@@ -1,4 +1,4 @@
-/* The parts of a stethos_murmur_verdict that every detector fills in the same way. */
+/* Fills those fields of a stethos_murmur_verdict that every detector sets in the same way. */
 #ifndef STETHOS_VERDICT_H
 #define STETHOS_VERDICT_H
 

@@ -8,7 +8,7 @@ STETHOS_BEGIN
 
 typedef struct {
     int32_t lag;    /* Frame k stands for the hop that starts this far before sample k * hop. */
-    int32_t frames; /* Since init. */
+    int32_t frames; /* How many have come since init. */
     int32_t next;   /* The state that continues the cycle in `cells_q2`. */
     uint8_t history_q2[STETHOS_CYCLES_HISTORY][STETHOS_CYCLES_BANDS];
     /* The log2 level of each part and band, then the length of each state in units of 40 ms. */

@@ -9,12 +9,12 @@ STETHOS_BEGIN
 
 typedef struct {
     int32_t end, state; /* Those of the interval. */
-    /* log2 power, above the quietest part of the latest systole and diastole. */
+    /* log2 power, from 0 to 44, above the quietest part of the latest systole and diastole. */
     int32_t parts_q8[STETHOS_MAXIMA_PARTS];
 } stethos_part_maxima;
 
 typedef struct {
-    int32_t spectra;        /* Since init. */
+    int32_t spectra;        /* How many have come since init. */
     int32_t quietest_q8[2]; /* Of the latest systole and diastole; 0 if none since a gap. */
     int16_t peaks_q8[STETHOS_CYCLES_HISTORY];
 } stethos_maxima;

@@ -10,7 +10,7 @@ STETHOS_BEGIN
 
 typedef stethos_bands stethos_spwvd_bands;
 
-/* Emits one stethos_bands per column. Levels are at least 0, which the bands above 1 kHz hold.
+/* Emits one stethos_bands per column. Levels lie from 0 to 46, and are 0 above 1 kHz.
  * `self` is the record, and needs no initialising. */
 void stethos_spwvd_bands_push(stethos_spwvd_bands *self, const stethos_spwvd_column *columns,
                               size_t count, const stethos_sink *out);
