@@ -1,17 +1,23 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 PACKAGES := api board_sim c_kernels cli codegen common fixedpoint reference training
 C_FILES = $(shell find c_kernels board_sim codegen benchmarks docs tests -name '*.[ch]' \
 	-not -path 'tests/release/*')
 
-.PHONY: demo test lint format tables bench setup clean
+.PHONY: demo test test-exhaustive test-all lint format generated bench setup clean
 
 demo: setup
 	$(BIN)/stethos demo
 
 test: setup
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
+	$(PYTEST) -m 'not exhaustive'
+
+test-exhaustive: setup
+	$(PYTEST) -m exhaustive
+
+test-all: test test-exhaustive
 
 lint: setup
 	$(BIN)/ruff check .
@@ -25,9 +31,9 @@ format: setup
 	$(BIN)/ruff format .
 	@$(BIN)/clang-format -i $(C_FILES)
 
-tables: setup
+generated: setup
 	$(BIN)/python -m stethos.codegen.library.tables c_kernels
-	$(BIN)/python docs/stage_graph.py
+	$(BIN)/python docs/tools/generate.py
 
 bench: setup
 	$(BIN)/python benchmarks/run.py

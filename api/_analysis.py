@@ -19,21 +19,29 @@ from .common.files import PathLike
 @dataclass(frozen=True)
 class Analysis:
     file: str
+    """The name as it was given."""
     duration_s: float
+    """The recording's length."""
     heart_rate_bpm: float | None
+    """The rate over the whole recording."""
     heart_rate_reason: str | None
-    """Why there is no heart rate."""
+    """Why there is no heart rate: `too short`, `too few beats` or `no heart sounds`."""
     states: tuple[StateRow, ...]
     """(start s, end s, state), without gaps: 0 unknown, 1 S1, 2 systole, 3 S2, 4 diastole."""
     noise: tuple[NoiseFrame, ...]
     """One for each whole 3 s."""
     murmur: Murmur
+    """The verdict on the whole recording."""
     channel: int
+    """The channel that was read, counted from 1."""
     gain_db: float
+    """The gain that a very quiet or loud sound was given. If it moved, this is its median."""
     warnings: tuple[str, ...]
+    """What reading and the front end found."""
     mains_hz: float | None = None
     """The frequency of the hum that was cancelled."""
     lost_s: float = 0.0
+    """How much of the recording was lost in gaps, and bridged."""
 
     def to_json(self) -> dict[str, Any]:
         # An hour has some 20,000 states, which asdict would copy one by one.

@@ -11,11 +11,14 @@ from .reference.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Cleaned:
-    """`samples` is the result at 4 kHz, aligned with `audio.samples` and in the same counts."""
+    """A recording from which some sound was removed."""
 
     audio: Audio
+    """The recording as it was read."""
     method: str
+    """The method that ran."""
     samples: Floats = field(repr=False)
+    """The result at 4 kHz, aligned with `audio.samples` and in the same counts."""
 
     @cached_property
     def removed_db(self) -> float | None:

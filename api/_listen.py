@@ -24,19 +24,26 @@ from .reference.listen import listen as path
 
 @dataclass(frozen=True, eq=False)
 class Listened:
-    """`samples` is int16 at the source's rate, as long as the source and `delay_ms` behind it."""
+    """What the firmware would play in an earpiece."""
 
     audio: Audio
+    """The recording as it was read."""
     samples: Samples = field(repr=False)
+    """int16 at the source's rate, as long as the source and `delay_ms` behind it."""
     mode: str
+    """`bell`, `diaphragm` or `wide`."""
     volume_db: float
+    """The gain before the limiter."""
     ceiling_dbfs: float
+    """No sample is louder than this."""
     source: str
+    """`microphone`, `denoise` or `lung`."""
     delay_ms: float
+    """How far the output is behind the input, without the mode's filter."""
 
     @property
     def peak_dbfs(self) -> float | None:
-        """None for silence."""
+        """The loudest sample, or None for silence."""
         peak = max(int(self.samples.max()), -int(self.samples.min()))
         return round(20 * math.log10(peak / FULL_SCALE), 2) if peak else None
 

@@ -9,9 +9,13 @@ from .reference.noise.noise import FRAME_S
 @dataclass(frozen=True)
 class NoiseFrame:
     start_s: float
+    """When the frame starts."""
     end_s: float
+    """When it ends."""
     score: float
+    """The higher it is, the surer the frame is noisy."""
     noisy: bool
+    """Whether the score is above 0."""
 
 
 def noise_frames(scores: Floats) -> tuple[NoiseFrame, ...]:

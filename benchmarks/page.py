@@ -1,4 +1,4 @@
-"""Measures every table of docs/performance.md and docs/cycle-model.md, and prints them."""
+"""Measures every table of docs/reference/benchmarks.md, and prints them."""
 
 import argparse
 import re
@@ -17,7 +17,7 @@ from silicon import silicon_tables
 from stethos import StethosError
 from stethos.common.files import write_files
 
-DOCS = Path(__file__).parents[1] / "docs"
+PAGE = Path(__file__).parents[1] / "docs/reference/benchmarks.md"
 
 
 def with_tables(page: str, tables: dict[str, str]) -> str:
@@ -25,7 +25,7 @@ def with_tables(page: str, tables: dict[str, str]) -> str:
     for title, text in tables.items():
         found = re.search(rf"^#+ {re.escape(title)}\n(?:(?![|#]).*\n)*((?:\|.*\n)+)", page, re.M)
         if found is None:
-            raise StethosError(f"{DOCS}: no table under a heading {title!r}")
+            raise StethosError(f"{PAGE}: no table under a heading {title!r}")
         page = f"{page[: found.start(1)]}{text}\n{page[found.end(1) :]}"
     return page
 
@@ -39,11 +39,10 @@ def main() -> None:
     tables = host_tables(samples)  # First, before our own work has raised the load.
     tables |= kernel_tables(list(compare(KERNELS, BENCH_CORES, compilers)))
     tables |= pipeline_tables(samples)[0] | board_tables(samples) | method_tables(samples)
-    pages = {"performance.md": tables, "cycle-model.md": silicon_tables(compilers)}
-    show(tables | pages["cycle-model.md"])
+    tables |= silicon_tables(compilers)
+    show(tables)
     if options.write:
-        texts = {n: with_tables((DOCS / n).read_text("utf-8"), own) for n, own in pages.items()}
-        write_files(DOCS, texts)
+        write_files(PAGE.parent, {PAGE.name: with_tables(PAGE.read_text("utf-8"), tables)})
 
 
 if __name__ == "__main__":

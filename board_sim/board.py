@@ -18,22 +18,44 @@ MARGIN = 0.15
 
 _TABLES = ("memory", "budget")
 _REQUIRED = ("core", "clock_mhz", "ram_kib")
-_NUMBERS = {
-    "clock_mhz": Quantity("in MHz", 0.01, 3000),
-    "ram_kib": Quantity("in KiB", 0.25, 16_000),
-    "flash_kib": Quantity("in KiB", 1, 32_768),
-    "run_current_ua_per_mhz": Quantity("in microamps per MHz", 1, 2000),
-    "flash_wait_factor": Quantity("a factor on cycles, such as 1.2", 1, 20),
-    "margin": Quantity("a fraction, such as 0.15", 0, 1),
+KEYS: dict[str, Quantity | str] = {
+    "version": f"The version of the format, which is {VERSION}.",
+    "name": "The board's name. By default it is that of the file.",
+    "base": "A shipped board, which supplies the keys that are left out.",
+    "core": f"One of {', '.join(CORES)}. It is needed without `base`.",
+    "memory": "A table of the flash's wait states and caches. Without it, flash never waits.",
+    "budget": "A table of your product's limits.",
+    "clock_mhz": Quantity(
+        "The core's clock, which is needed without `base`.", "in MHz", 0.01, 3000
+    ),
+    "ram_kib": Quantity("The RAM, which is needed without `base`.", "in KiB", 0.25, 16_000),
+    "flash_kib": Quantity("The flash. Leave it out if that is external.", "in KiB", 1, 32_768),
+    "run_current_ua_per_mhz": Quantity(
+        "What the running core draws.", "in microamps per MHz", 1, 2000
+    ),
+    "flash_wait_factor": Quantity(
+        "It takes the place of `memory`. A good value is the count on your real board over"
+        " `zero_wait_cycles_per_second`.",
+        "a factor on cycles, such as 1.2",
+        1,
+        20,
+    ),
+    "margin": Quantity(
+        "It is added to cycles before they meet a deadline or a budget. Without `base`, or with"
+        f" `flash_wait_factor`, its default is {MARGIN}.",
+        "a fraction, such as 0.15",
+        0,
+        1,
+    ),
 }
-_BUDGETS = {
-    "cycles_per_second": Quantity("in cycles", 1000, 1e10),
-    "cpu_load": Quantity("a fraction, such as 0.05", 1e-6, 1),
-    "worst_block_cycles": Quantity("in cycles", 100, 1e9),
-    "cpu_current_ua": Quantity("in microamps", 1, 1e6),
-    "flash_bytes": Quantity("in bytes", 256, 1e9),
-    "ram_bytes": Quantity("in bytes", 256, 1e9),
-    "stack_bytes": Quantity("in bytes", 32, 1e9),
+BUDGETS = {
+    "cycles_per_second": Quantity("The mean cost, with the margin.", "in cycles", 1000, 1e10),
+    "cpu_load": Quantity("The mean load, with the margin.", "a fraction, such as 0.05", 1e-6, 1),
+    "worst_block_cycles": Quantity("The slowest block, with the margin.", "in cycles", 100, 1e9),
+    "cpu_current_ua": Quantity("The core's mean current, with the margin.", "in microamps", 1, 1e6),
+    "flash_bytes": Quantity("The code and tables.", "in bytes", 256, 1e9),
+    "ram_bytes": Quantity("All RAM, including the stack.", "in bytes", 256, 1e9),
+    "stack_bytes": Quantity("The deepest stack.", "in bytes", 32, 1e9),
 }
 
 
@@ -110,9 +132,9 @@ def _table(path: Path) -> dict[str, Any]:
         raise ValueError("flash_wait_factor takes the place of [memory], so give only one of them")
     if "base" in table:
         table = _over(_table(_shipped()[_choice("base", table["base"], _shipped())]), table)
-    check_keys(table, _NUMBERS, ("version", "name", "base", "core", *_TABLES))
+    check_keys(table, KEYS)
     budget = table.get("budget", {})
-    check_keys(budget, _BUDGETS, prefix="budget.")
+    check_keys(budget, BUDGETS, prefix="budget.")
     for key in _REQUIRED:
         if key not in table:
             raise ValueError(f"the key {key!r} is missing")

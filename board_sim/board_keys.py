@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 class Quantity(NamedTuple):
     """The range is wide enough for any microcontroller, and narrow enough to catch a wrong unit."""
 
+    meaning: str
     unit: str
     least: float
     most: float
@@ -15,21 +16,21 @@ class Quantity(NamedTuple):
 
 
 def check_keys(
-    table: Mapping[str, Any],
-    numbers: Mapping[str, Quantity],
-    others: tuple[str, ...] = (),
-    prefix: str = "",
+    table: Mapping[str, Any], keys: Mapping[str, Quantity | str], prefix: str = ""
 ) -> None:
-    """Raise ValueError for a key outside `numbers` and `others`, or a number out of its range."""
+    """Raise ValueError for a key outside `keys`, or for a number out of its range.
+
+    A key that is not a number has only its meaning in `keys`.
+    """
+    numbers = {key: kind for key, kind in keys.items() if isinstance(kind, Quantity)}
     for key, value in table.items():
-        if key in others:
-            continue
-        if key not in numbers:
-            keys = ", ".join([*others, *numbers])
+        if key not in keys:
             raise ValueError(
-                f"unknown key {prefix + key!r}{_hint(key, numbers)}; the keys are {keys}"
+                f"unknown key {prefix + key!r}{_hint(key, numbers)}; the keys are {', '.join(keys)}"
             )
-        unit, least, most, whole = numbers[key]
+        if key not in numbers:
+            continue
+        _, unit, least, most, whole = numbers[key]
         if type(value) not in ((int,) if whole else (int, float)) or not least <= value <= most:
             raise ValueError(
                 f"{prefix}{key} is {unit}: a {'whole' if whole else 'plain'} number from"

@@ -10,12 +10,21 @@ ASSUMED = "assumed"
 """The source of a figure that names none."""
 
 _CACHES = ("code_cache_bytes", "data_cache_bytes", "shared_cache_bytes")
-_NUMBERS = {
-    "wait_states": Quantity("in cycles", 0, 2000, whole=True),
-    "miss_cycles": Quantity("in cycles", 0, 2000, whole=True),
-    "line_bytes": Quantity("in bytes", 4, 256, whole=True),
-    "ways": Quantity("the lines in a set, or 0 for all", 0, 256, whole=True),
-} | dict.fromkeys(_CACHES, Quantity("in bytes", 0, 1 << 20, whole=True))
+_CACHE_SIZE = "in bytes", 0, 1 << 20, True
+KEYS: dict[str, Quantity | str] = {
+    "prefetch": "Whether the next line of code is read while one runs.",
+    "wait_states": Quantity("What a read of flash loses.", "in cycles", 0, 2000, whole=True),
+    "miss_cycles": Quantity(
+        "What a miss in a cache loses; by default, `wait_states`.", "in cycles", 0, 2000, whole=True
+    ),
+    "line_bytes": Quantity("What one read brings; by default 4.", "in bytes", 4, 256, whole=True),
+    "ways": Quantity(
+        "The caches' associativity.", "the lines in a set, or 0 for all", 0, 256, whole=True
+    ),
+    "code_cache_bytes": Quantity("A cache for code; by default none.", *_CACHE_SIZE),
+    "data_cache_bytes": Quantity("A cache for constants; by default none.", *_CACHE_SIZE),
+    "shared_cache_bytes": Quantity("One cache for both, in place of those two.", *_CACHE_SIZE),
+}
 
 
 @dataclass(frozen=True)
@@ -49,7 +58,7 @@ def read_memory(table: Mapping[str, Any]) -> Memory:
         if given.keys() - {"source"} != {"value"}:
             raise ValueError(f'memory.{key} is a plain value, or {{ value = 1, source = "text" }}')
         values[key], sources[key] = given["value"], str(given.get("source", ASSUMED))
-    check_keys(values, _NUMBERS, ("prefetch",), "memory.")
+    check_keys(values, KEYS, "memory.")
     memory = Memory(**values, sources=sources)
     _check(memory)
     return memory

@@ -16,14 +16,20 @@ MOST_UNPAIRED = 0.1
 
 @dataclass(frozen=True)
 class Mismatch:
-    """`index` counts values from the start of the stage's output. None is a missing value."""
+    """Where two streams of records first differ."""
 
     input: str
+    """The recording's name."""
     stage: str
+    """The stage's name."""
     backend: str
+    """What gave the wrong value."""
     index: int
+    """It counts values from the start of the stage's output."""
     expected: int | None
+    """The right value, or None if there should be none."""
     actual: int | None
+    """The value that came, or None if it is missing."""
 
     def __str__(self) -> str:
         expected, actual = ("nothing" if v is None else v for v in (self.expected, self.actual))

@@ -27,36 +27,47 @@ Inputs = Sequence[tuple[str, Samples]]
 
 @dataclass(frozen=True)
 class Format:
-    """The most fraction bits with which no value overflows a word of `bits` bits.
-
-    `snr_db` is what rounding to that format leaves of the recordings, whose level is more typical
-    than that of the edge cases. It is None if they are silent, or if rounding changes nothing.
-    """
+    """A proposed Q format."""
 
     bits: int
+    """The size of the word: 16 or 32."""
     fraction_bits: int
+    """The most with which no value overflows it."""
     snr_db: float | None
+    """What rounding to that format leaves of the recordings. It is None if they are silent, or if
+    rounding changes nothing."""
 
 
 @dataclass(frozen=True)
 class Range:
-    """One output or marked value. `peak_input` gave `peak`; `rms` is that on the recordings."""
+    """The range of one output or marked value."""
 
     stage: str
+    """The stage's name."""
     name: str
+    """`output`, or the name that was given to `mark`."""
     lowest: float
+    """The least value on any input."""
     highest: float
+    """The greatest value on any input."""
     peak: float
+    """The greater size of those two."""
     peak_input: str
+    """The input that gave the peak."""
     recordings_peak: float
+    """The peak without the edge cases."""
     rms: float
+    """The root mean square without the edge cases."""
     formats: tuple[Format, ...]
+    """One for each size of word."""
 
 
 @dataclass(frozen=True)
 class Ranges:
     inputs: tuple[str, ...]
+    """The names of the recordings and the edge cases."""
     values: tuple[Range, ...]
+    """One for each output and marked value."""
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)

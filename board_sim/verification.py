@@ -29,39 +29,50 @@ _IDLE = "it emitted nothing"
 
 @dataclass(frozen=True)
 class StageCheck:
-    """`mismatches` counts the values on which either the host or the board is wrong.
-
-    `snr_db` is the float reference's power over its distance from the C, on the build that is most
-    wrong. It is None where they are equal, the reference is silent, or no records can be paired.
-    """
+    """What `verify` found for one stage."""
 
     name: str
+    """The stage's name."""
     values: int
+    """How many integers were compared."""
     mismatches: int
+    """On how many of them the host or the board is wrong."""
     snr_db: float | None
+    """The power of the float reference over that of its distance from the C. It is None if they are
+    equal, the reference is silent, or no records can be paired."""
     min_snr_db: float
+    """The least SNR that the stage declares for the built-in cases."""
     job: str
-    """As `registry.job_of` gives it."""
+    """The job that it belongs to; or `shared`, `kernels` or `plug-in`."""
     peak: int = 0
-    """The greatest size of any integer in its records, whose type has `unused_bits` above that."""
+    """The greatest size of any integer in its records."""
     unused_bits: int = 0
+    """How far they could all be shifted up."""
     saturated: int = 0
-    """The outputs at a limit of their type, or else the values that `saturate` clamped, if those
-    are more. `saturation` is their share."""
+    """How many outputs lie at a limit of their type, or else how many values `saturate` clamped
+    inside the stage, if those are more."""
     saturation: float = 0.0
+    """The same as a fraction."""
 
 
 @dataclass(frozen=True)
 class Verification:
     board: str
+    """The simulated board's name."""
     inputs: tuple[str, ...]
+    """The recordings' names. A stage that emits nothing on them is checked on the synthetic
+    recording, which is then listed too."""
     stages: tuple[StageCheck, ...]
+    """One for each stage that ran."""
     first_mismatch: Mismatch | None
+    """The first difference at the earliest stage that differs."""
     warnings: tuple[str, ...] = ()
-    """Of a user's own stages that emit nothing, or are farther from float than they declare."""
+    """A sentence for each of your own stages that emits nothing, or is farther from float than it
+    declares."""
 
     @property
     def bit_exact(self) -> bool:
+        """Whether the fixed-point model, the host's C and the firmware agree everywhere."""
         return self.first_mismatch is None
 
     def to_json(self) -> dict[str, Any]:

@@ -32,8 +32,8 @@ def _options(
     """Heart- and lung-sound algorithms from float to stethoscope firmware."""
 
 
-def main(arguments: list[str] | None = None) -> None:
-    """Run a command and exit: 0 good, 1 a mismatch or a budget exceeded, 2 bad input or usage."""
+def application() -> typer.Typer:
+    """The command line, with a command for each module of `commands/`."""
     # Plain help, since loading rich for it would double the time that it takes.
     app = typer.Typer(
         no_args_is_help=True,
@@ -48,13 +48,18 @@ def main(arguments: list[str] | None = None) -> None:
             app.add_typer(module.command, name=name)
         else:
             app.command(name)(module.command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit: 0 good, 1 a mismatch or a budget exceeded, 2 bad input or usage."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # Our matrices are small, so BLAS threads would only slow the start and compete with --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         with _stopping_tidily(), showing_progress():
-            app(arguments, prog_name="stethos")
+            application()(arguments, prog_name="stethos")
     except StethosError as error:
         _fail(str(error))
     except OSError as error:

@@ -7,10 +7,22 @@ from typer import Argument, Option
 
 from .output import warn
 
-Backend = Annotated[str, Option(metavar="reference|fixed|c|board", help="Which layer runs.")]
+Backend = Annotated[
+    str,
+    Option(
+        metavar="reference|fixed|c|board",
+        help="Which layer runs: float NumPy, integer NumPy, C on this computer, or firmware on"
+        " the simulated board. The last three give the same bits.",
+    ),
+]
 Board = Annotated[str, Option(metavar="NAME|FILE.toml", help="The board to simulate.")]
 Method = Annotated[
-    str, Option(metavar="NAME", help="Which method does each job: default, paper, ...")
+    str,
+    Option(
+        metavar="NAME",
+        help="Which method does each job: default, paper, envelope or a legacy one. Where several"
+        " jobs run, one that lacks the method takes its default.",
+    ),
 ]
 Models = Annotated[
     Path | None,
@@ -19,13 +31,21 @@ Models = Annotated[
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Jobs = Annotated[int, Option(min=1, metavar="N", help="Use up to N processor cores.")]
 Stages = Annotated[
-    list[str] | None, Option("--stage", metavar="NAME", help="A job or a stage. May be repeated.")
+    list[str] | None,
+    Option(
+        "--stage",
+        metavar="NAME",
+        help="A job (noise, segment, murmur, denoise, lung, listen) or a stage. May be repeated.",
+    ),
 ]
 Plugins = Annotated[
     list[Path] | None,
     Option("--plugin", metavar="DIR", help="A folder of your own stages. May be repeated."),
 ]
-Sources = Annotated[Path | None, Option(metavar="DIR", help="Build your own copy of the C.")]
+Sources = Annotated[
+    Path | None,
+    Option(metavar="DIR", help="Build an export, or a copy of the C library, with your edits."),
+]
 Compiler = Annotated[
     str | None, Option("--cc", metavar="PROGRAM", help="A cross compiler, in place of zig.")
 ]

@@ -13,6 +13,7 @@ from ..common.files import PathLike, check_writable_folder
 from .dataset import Recording, load_recordings
 from .folds import split
 from .recipe import Context, Log, NotEnoughData, Recipe, find_recipes
+from .trainer import load_jax
 
 
 def train(
@@ -57,6 +58,7 @@ def fit(
     """One job's models. BLAS gets one thread, so that results do not depend on the core count."""
     if recipe.fit is None:
         return {}
+    load_jax()  # If it is missing, say so before minutes are spent on examples.
     recordings = [recording for recording in recordings if not recording.scoring_only]
     with threadpool_limits(1), warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # Recipes fix the number of epochs.

@@ -40,8 +40,13 @@ def load_jax() -> Any:
     """JAX, on one thread of the CPU, so that sums do not depend on the number of cores."""
     os.environ.setdefault("PJRT_NPROC", "1")
     os.environ.setdefault("JAX_PLATFORMS", "cpu")
-    import jax
-
+    try:
+        import jax
+    except ImportError as error:
+        raise StethosError(
+            "fitting needs JAX, which is not installed. It has no wheels for Intel Macs, so fit on"
+            " another computer, and bring the folder of models here with --models"
+        ) from error
     return jax
 
 

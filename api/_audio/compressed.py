@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
@@ -47,12 +47,16 @@ def bare_aac(stream: BinaryIO) -> str | None:
 def open_compressed(source: Bytes, container: str) -> Origin:
     import av
 
+    # Before version 19, PyAV fails on tags that are not UTF-8 unless it is told to ignore them.
+    is_old = int(av.__version__.partition(".")[0]) < 19
+    lenient: dict[str, Any] = {"metadata_errors": "ignore"} if is_old else {}
+
     @contextmanager
     def opened() -> Iterator[tuple["AudioFrame", Iterator["AudioFrame"]]]:
         """The first frame, which tells the true rate of HE-AAC, and the others."""
         with source.open() as stream:
             try:
-                with av.open(stream, "r", format=container, metadata_errors="ignore") as file:
+                with av.open(stream, "r", format=container, **lenient) as file:
                     if not file.streams.audio:
                         raise StethosError(f"{source.name}: holds no sound")
                     frames = file.decode(file.streams.audio[0])

@@ -42,7 +42,7 @@ M4_FLAGS = {
     "Og": f"-Og {GUARDED} -fsigned-char",
     "O2": "-O2",
 }
-PAGE = ROOT / "docs" / "porting.md"
+PAGES = "".join((ROOT / "docs" / name).read_text() for name in ("porting.md", "vectors.md"))
 
 
 @pytest.fixture(scope="module")
@@ -145,7 +145,7 @@ def test_the_header_links_from_cpp(firmware, tmp_path, standard):
 
 
 def test_the_manuals_example(firmware, tmp_path):
-    example, *others = re.findall(r"^```c\n(.*?)^```", PAGE.read_text(), re.M | re.S)
+    example, *others = re.findall(r"^```c\n(.*?)^```", PAGES, re.M | re.S)
     flags = [*STRICT, f"-I{firmware}/include", f"-I{firmware}/runner"]
     for code in others:
         run(GCC_ARM, *flags, "-ffreestanding", "-fsyntax-only", "-xc", "-", input=code.encode())

@@ -17,7 +17,7 @@ from stethos import StethosError
 from stethos.board_sim.building.compiler import ZIG
 
 # The most cycles on the M4 and on the M0+, and the most flash on the M4. Each is about a tenth
-# above docs/performance.md, or else the target's share of the peer's cycles there, if that is less.
+# above docs/reference/benchmarks.md, or else the target's fraction of the peer's, if that is less.
 CEILINGS = {
     "rfft128": (3_530, 15_700, 1_800),
     "rfft256": (8_000, 37_000, 2_250),

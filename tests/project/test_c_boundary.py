@@ -16,10 +16,8 @@ def code_of(path):
 
 
 def test_the_headers_at_the_top_are_those_that_the_manual_calls_public():
-    manual = (ROOT / "docs/api.md").read_text()
-    table = manual[manual.index("| Headers in") :]
-    first_cells = "".join(re.findall(r"^\|([^|]*)\|", table, re.MULTILINE))
-    assert sorted(re.findall(r"`(\w+\.h)`", first_cells)) == [path.name for path in PUBLIC]
+    manual = (ROOT / "docs/reference/c.md").read_text()
+    assert re.findall(r"^## (\w+\.h)$", manual, re.MULTILINE) == [path.name for path in PUBLIC]
 
 
 def test_every_type_that_a_public_function_takes_is_public():

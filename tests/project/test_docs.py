@@ -4,6 +4,7 @@ A page's `python` and `sh` blocks run in order, in a folder that holds heart.wav
 A block marked `python notest` or `sh notest` is left out.
 """
 
+import json
 import os
 import re
 import subprocess
@@ -27,6 +28,7 @@ def examples(page):
     ]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch):
     write_manual_recordings(tmp_path)
@@ -65,3 +67,34 @@ def test_every_command_and_option_is_in_the_manual(cli):
             check(*command, name)
 
     check()
+
+
+def keys_in(content):
+    if isinstance(content, dict):
+        yield from content
+        content = list(content.values())
+    if isinstance(content, list):
+        for item in content:
+            yield from keys_in(item)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "analyze heart.wav",
+        "denoise heart.wav out.wav",
+        "listen heart.wav out.wav",
+        "lung lung.wav out.wav",
+        "ranges heart.wav --stage dc",
+        "verify heart.wav --stage dc",
+        "profile heart.wav --stage dc",
+        "boards",
+    ],
+)
+def test_every_json_key_is_in_the_reference(command, cli, tmp_path, monkeypatch):
+    write_manual_recordings(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    reference = "".join((ROOT / f"docs/reference/{n}.md").read_text() for n in ("json", "boards"))
+    keys = set(keys_in(json.loads(cli(*command.split(), "--json")[1])))
+    assert keys
+    assert {key for key in keys if f"`{key}`" not in reference} == set()

@@ -16,7 +16,7 @@ import stethos
 def test_the_recipe_gives_a_verified_stage(tmp_path):
     package = tmp_path / "stethos"
     shutil.copytree(Path(stethos.__file__).parent, package)
-    page = (ROOT / "docs/architecture.md").read_text()
+    page = (ROOT / "docs/contributing.md").read_text()
     files = re.findall(r"^```\w+ file=(\S+)\n(.*?)^```$", page, re.MULTILINE | re.DOTALL)
     assert len(files) == 5
     for name, text in files:

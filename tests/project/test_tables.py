@@ -1,5 +1,4 @@
-import runpy
-
+from generate import generated
 from support import ROOT
 
 from stethos.codegen.library.layout import KERNELS
@@ -11,9 +10,9 @@ def test_generated_tables_are_up_to_date():
         path.relative_to(KERNELS).as_posix(): path.read_text()
         for path in KERNELS.glob("**/tables/*.[ch]")
     }
-    assert on_disk == table_files(), "run `make tables`"
+    assert on_disk == table_files(), "run `make generated`"
 
 
-def test_the_stage_graph_is_up_to_date():
-    graph = runpy.run_path(str(ROOT / "docs/stage_graph.py"))
-    assert graph["PICTURE"].read_text() == graph["draw"](), "run `make tables`"
+def test_the_reference_the_accuracy_tables_and_the_stage_graph_are_up_to_date():
+    stale = [name for name, text in generated().items() if (ROOT / name).read_text("utf-8") != text]
+    assert stale == [], "run `make generated`"

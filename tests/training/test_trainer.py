@@ -1,7 +1,11 @@
 """The trainer fits any tree of parameters, and its networks reach the integer model."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
+from support import write_manual_recordings
 
 from stethos import StethosError
 from stethos.fixedpoint.models.model import SCORE_BITS
@@ -41,3 +45,14 @@ def test_a_recurrent_cell_learns_to_remember():
 def test_a_fit_that_diverges_is_an_error():
     with pytest.raises(StethosError, match="diverged"):
         trainer.descend(np.ones(1, "f4"), lambda p, x: (p * x).sum(), [np.nan] * 3, 3)
+
+
+def test_without_jax_train_says_why_and_writes_nothing(tmp_path):
+    (tmp_path / "recordings.csv").write_text("file\nheart.wav")
+    write_manual_recordings(tmp_path)
+    program = "import sys; sys.modules['jax'] = None; from stethos.cli import main; main()"
+    command = [sys.executable, "-c", program, "train", tmp_path, "--out", tmp_path / "models"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, (tmp_path / "models").exists()) == (2, False)
+    assert "needs JAX" in done.stderr
+    assert "Intel Macs" in done.stderr

@@ -14,4 +14,4 @@ drawn = io.BytesIO()
 timeline(stethos.analyze(audio), audio.samples, 0, audio.duration_s).savefig(drawn, dpi=80)
 # A palette makes the file a quarter of the size.
 small = Image.open(drawn).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
-small.save(Path(__file__).with_suffix(".png"), optimize=True)
+small.save(Path(__file__).parents[1] / "picture.png", optimize=True)

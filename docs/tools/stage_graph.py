@@ -1,12 +1,10 @@
 """Draws docs/stages.svg from the registry: a lane for each job and method, and a box per stage."""
 
 from collections import Counter, defaultdict
-from pathlib import Path
 
 from stethos.codegen.pipelines.registry import all_stages, job_of, with_inputs
 from stethos.codegen.pipelines.stage import Stage
 
-PICTURE = Path(__file__).with_name("stages.svg")
 COLUMN, ROW, WIDTH, HEIGHT, LEFT = 156, 30, 132, 20, 150
 COLOURS = ("#e4e4e4", "#cfe4f3", "#fbe3bd", "#c9ecdf", "#f1d9e7", "#f7f2b8", "#f6d5bf")
 
@@ -64,7 +62,3 @@ def draw() -> str:
         ' font-family="sans-serif" font-size="11"><rect width="100%" height="100%" fill="#fff"/>'
     )
     return "\n".join([opening, *arrows, *boxes, *labels, "</svg>\n"])
-
-
-if __name__ == "__main__":
-    PICTURE.write_text(draw())
