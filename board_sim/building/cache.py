@@ -35,10 +35,9 @@ def cached(name: str, make: Callable[[Path], None]) -> Path:
     if _temporary.cache_info().currsize and _is_intact(_temporary() / spare):
         return _temporary() / spare
     with tempfile.TemporaryDirectory(prefix="stethos-", ignore_cleanup_errors=True) as work:
-        make(
-            made := Path(work, name)
-        )  # Not in the cache: a linker may write other files beside it.
-        content = made.read_bytes()
+        output = Path(work, name)  # Not in the cache: a linker may write other files beside it.
+        make(output)
+        content = output.read_bytes()
     try:
         return _store(path, content)
     except StethosError:

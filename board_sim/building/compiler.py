@@ -147,8 +147,8 @@ def build_image(
     """An ELF file for the simulated `core`, holding the symbols in `keep` and what they reach."""
     names = list(keep)
     script = f"EXTERN({' '.join(names)})\n{harness_file('link.ld')}"
-    link = ["-Wl,-T,link.ld", "-Wl,--gc-sections", f"-Wl,-e,{names[0]}"]
-    target = target_flags(core, compiler)
+    link = ["-T", "link.ld", "-Wl,--gc-sections", f"-Wl,-e,{names[0]}"]
+    target = [*target_flags(core, compiler), "-g1"]  # A profile reads the table of lines.
     if compiler.is_zig:
         link.append("-g")  # Without it, zig strips the symbols from an optimised image.
     else:

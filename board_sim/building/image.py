@@ -1,18 +1,19 @@
 """A linked firmware image: its bytes, symbols and sizes, read from the ELF file."""
 
+import io
 import re
 from bisect import bisect_right
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from elftools.elf.constants import SH_FLAGS
 from elftools.elf.elffile import ELFFile
 from elftools.elf.sections import SymbolTableSection
 
 from .cores import Core
-
-FLASH, CODE_RAM, RAM = 0x0800_0000, 0x1000_0000, 0x4000_0000
-"""Where `link.ld` puts constants and code, code that runs from RAM, and variables."""
+from .names import source_name
+from .sections import CODE_RAM as CODE_RAM
+from .sections import FLASH as FLASH
+from .sections import Section, read_sections
 
 _ZIG_PATH = re.compile(r"(?:compiler_rt|math|c)\..+\.([A-Za-z_]\w*?)(?:__func_\d+)?")
 
@@ -25,8 +26,8 @@ class Symbol:
 
     @property
     def source_name(self) -> str:
-        """The name without the endings that GCC gives its variants."""
-        return self.name.partition(".")[0]
+        """The name as the source has it."""
+        return source_name(self.name)
 
 
 def _by_usual_names(functions: list[Symbol]) -> list[Symbol]:
@@ -40,36 +41,32 @@ def _by_usual_names(functions: list[Symbol]) -> list[Symbol]:
 
 
 class Image:
-    """`flash_bytes` counts code, constants and initial values; `ram_bytes` leaves out the stack.
+    """The code and data of a linked ELF file, for one core.
 
-    `layout` is every function and object that has a size, by address.
+    `flash_bytes` counts code, constants and initial values. `ram_bytes` leaves out the stack and
+    the heap. `layout` is every function and object that has a size, by address, and `labels` are
+    the addresses that the linker script has named. `elf` is the whole file.
     """
 
     def __init__(self, path: Path, core: Core) -> None:
-        self.core = core
-        self.contents: dict[int, bytes] = {}
+        self.core, self.elf = core, path.read_bytes()
         self.symbols: dict[str, Symbol] = {}
+        self.labels: dict[str, int] = {}
         self.functions: list[Symbol] = []
         self.layout: list[Symbol] = []
-        self.flash_bytes = self.ram_bytes = 0
-        self.flash_end = FLASH
-        with path.open("rb") as stream:
-            for section in ELFFile(stream).iter_sections():
-                if isinstance(section, SymbolTableSection):
-                    self._read_symbols(section)
-                elif section["sh_flags"] & SH_FLAGS.SHF_ALLOC:
-                    if section["sh_type"] != "SHT_NOBITS":
-                        self.contents[section["sh_addr"]] = section.data()
-                        self.flash_bytes += section["sh_size"]
-                    if section["sh_addr"] >= CODE_RAM:
-                        self.ram_bytes += section["sh_size"]
-                    else:
-                        end = section["sh_addr"] + section["sh_size"]
-                        self.flash_end = max(self.flash_end, end)
+        elf = ELFFile(io.BytesIO(self.elf))
+        self.sections = read_sections(elf)
+        for table in elf.iter_sections():
+            if isinstance(table, SymbolTableSection):
+                self._read_symbols(table)
+        self.flash_bytes = sum(len(each.content) for each in self.sections)
+        self.ram_bytes = sum(s.size for s in self.sections if s.in_ram and not s.is_reservation)
 
     def _read_symbols(self, table: SymbolTableSection) -> None:
         for entry in table.iter_symbols():
             kind = entry["st_info"]["type"]
+            if entry["st_shndx"] == "SHN_UNDEF":
+                continue
             if kind == "STT_FUNC":  # The low bit of its address only marks Thumb code.
                 symbol = Symbol(entry["st_value"] & ~1, entry["st_size"], entry.name)
                 self.functions.append(symbol)
@@ -77,14 +74,25 @@ class Image:
             elif kind == "STT_OBJECT":
                 self.symbols[entry.name] = Symbol(entry["st_value"], entry["st_size"], entry.name)
                 self.layout.append(self.symbols[entry.name])
+            elif kind == "STT_NOTYPE":
+                self.labels[entry.name] = entry["st_value"]
         self.functions = _by_usual_names(self.functions)
         sized = {s.address: s for s in sorted(self.layout + self.functions) if s.size}
         self.layout = list(sized.values())
 
+    def section_at(self, address: int) -> Section | None:
+        return next((each for each in self.sections if each.address <= address < each.end), None)
+
     def read(self, symbol: Symbol) -> bytes:
         """A symbol's code or initial value, which is empty if it starts cleared."""
-        start = max(address for address in self.contents if address <= symbol.address)
-        return self.contents[start][symbol.address - start :][: symbol.size]
+        if (section := self.section_at(symbol.address)) is None:
+            return b""
+        start = symbol.address - section.address
+        return section.content[start : start + symbol.size]
+
+    def in_ram(self, symbol: Symbol) -> bool:
+        section = self.section_at(symbol.address)
+        return section is not None and section.in_ram
 
     def is_function(self, symbol: Symbol) -> bool:
         index = bisect_right(self.functions, symbol)
@@ -95,7 +103,11 @@ class Image:
         found = self.layout[index] if index >= 0 else None
         return found if found and address < found.address + found.size else None
 
-    def function_at(self, address: int) -> str:
-        """The function that holds `address`."""
+    def function_holding(self, address: int) -> Symbol:
+        """The last function that starts at or before `address`."""
         index = bisect_right(self.functions, address, key=lambda symbol: symbol.address) - 1
-        return self.functions[index].source_name if index >= 0 else f"{address:#x}"
+        return self.functions[index] if index >= 0 else Symbol(0, 0, "(code without a name)")
+
+    def function_at(self, address: int) -> str:
+        """The name of the function that holds `address`."""
+        return self.function_holding(address).source_name

@@ -8,30 +8,21 @@ from unicorn import riscv_const as riscv
 
 from ...common.errors import StethosError
 from ..board_memory import Memory
-from ..building.image import CODE_RAM, FLASH, RAM, Image
+from ..building.image import Image
+from . import address_space
+from .address_space import RETURN, STACK_SIZE, STACK_TOP
 from .counter import CycleCounter
 from .tracer import Tracer
 
-REGION_SIZE = 16 << 20
-"""Of flash and of each RAM. All data lies where a Cortex-M never executes. Elsewhere unicorn checks
-each store for self-modifying code, which takes longer than all the rest of the emulation."""
-
-STACK_TOP, STACK_SIZE = 0x4800_0000, 256 << 10
-"""The stack has unmapped memory on both sides, so an overflow faults."""
-
-SCRATCH, SCRATCH_SIZE = 0x5000_0000, 256 << 20
-"""Memory for a caller's inputs and outputs, which is no part of the firmware's RAM."""
+SCRATCH = address_space.SCRATCH.start
+"""Where a caller may put inputs and outputs."""
 
 BLOCK_LIMIT = 50_000_000
 """A call that runs more blocks of code than this is taken to be stuck."""
 
-_RETURN = FLASH + REGION_SIZE - 16
 _PAINT = b"\xc5"
-_CODE = unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC
-_DATA = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
+_ACCESSES = {unicorn.UC_ERR_READ_UNMAPPED: "read from", unicorn.UC_ERR_WRITE_UNMAPPED: "wrote to"}
 _CAUSES = {
-    unicorn.UC_ERR_READ_UNMAPPED: "it read from an address with no memory",
-    unicorn.UC_ERR_WRITE_UNMAPPED: "it wrote to an address with no memory",
     unicorn.UC_ERR_FETCH_UNMAPPED: "it jumped to an address with no memory",
     unicorn.UC_ERR_WRITE_PROT: "it wrote to flash",
     unicorn.UC_ERR_FETCH_PROT: "it jumped out of flash",
@@ -53,45 +44,75 @@ class Machine:
     """One core with `image` loaded. `counter` has its cycles, by the `owners` of its functions.
 
     With a `memory`, `tracer` has the cycles that it adds, and the core runs several times slower.
+    `scratch` is the memory that the caller has for its own data.
     """
 
     def __init__(
-        self, image: Image, owners: Mapping[str, str] | None = None, memory: Memory | None = None
+        self,
+        image: Image,
+        owners: Mapping[str, str] | None = None,
+        memory: Memory | None = None,
+        scratch: range = address_space.SCRATCH,
     ) -> None:
         self.image = image
         if image.core.is_arm:
             # Not UC_MODE_MCLASS: that forces an M33, and lets M0+ code use any instruction.
             self._engine = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
             self._engine.ctl_set_cpu_model(_ARM_MODELS[image.core.name])
-            self._pc, self._link, self._stack = (
-                arm.UC_ARM_REG_PC,
-                arm.UC_ARM_REG_LR,
-                arm.UC_ARM_REG_SP,
-            )
-            self._first_argument = arm.UC_ARM_REG_R0
+            self._pc, self._link = arm.UC_ARM_REG_PC, arm.UC_ARM_REG_LR
+            self._stack, self._first_argument = arm.UC_ARM_REG_SP, arm.UC_ARM_REG_R0
         else:
             self._engine = unicorn.Uc(unicorn.UC_ARCH_RISCV, unicorn.UC_MODE_RISCV32)
             self._pc, self._link = riscv.UC_RISCV_REG_PC, riscv.UC_RISCV_REG_RA
             self._stack, self._first_argument = riscv.UC_RISCV_REG_SP, riscv.UC_RISCV_REG_A0
-        self._engine.mem_map(FLASH, REGION_SIZE, _CODE)
-        self._engine.mem_map(CODE_RAM, REGION_SIZE, _CODE)
-        self._engine.mem_map(RAM, REGION_SIZE, _DATA)
-        self._engine.mem_map(STACK_TOP - STACK_SIZE, STACK_SIZE, _DATA)
-        self._engine.mem_map(SCRATCH, SCRATCH_SIZE, _DATA)
-        for address, content in image.contents.items():
-            self.write(address, content)
-        self.write(STACK_TOP - STACK_SIZE, _PAINT * STACK_SIZE)
+            self._set_base_registers()
+        self._strays: list[int] = []
+        self._load(scratch)
         self.counter = CycleCounter(self._engine, image, owners or {}, self._link, self._stack)
         self.tracer = Tracer(self._engine, image, self.counter, memory) if memory else None
 
+    def _set_base_registers(self) -> None:
+        """RISC-V code reaches small variables through gp, and thread-local ones through tp."""
+        local = (each.address for each in self.image.sections if each.name in (".tdata", ".tbss"))
+        self._engine.reg_write(riscv.UC_RISCV_REG_GP, self.image.labels.get("__global_pointer$", 0))
+        self._engine.reg_write(riscv.UC_RISCV_REG_TP, next(local, 0))
+
+    def _load(self, scratch: range) -> None:
+        mapped, strays = address_space.regions(self.image.sections, scratch), self._strays
+        for start, end, rights in mapped:
+            self._engine.mem_map(start, end - start, rights)
+        # A memory hook slows every page that it covers, so these cover only the gaps.
+        for first, last in address_space.gaps(mapped):
+            self._engine.hook_add(
+                unicorn.UC_HOOK_MEM_READ_UNMAPPED | unicorn.UC_HOOK_MEM_WRITE_UNMAPPED,
+                lambda _engine, _kind, address, *_: bool(strays.append(address)),
+                begin=first,
+                end=last,
+            )
+        for section in self.image.sections:
+            if section.content:
+                self.write(section.address, section.content)
+        self.write(STACK_TOP - STACK_SIZE, _PAINT * STACK_SIZE)
+
     def write(self, address: int, data: bytes) -> None:
-        self._engine.mem_write(address, data)
+        try:
+            self._engine.mem_write(address, data)
+        except unicorn.UcError as error:
+            raise FirmwareError(f"the firmware has no memory at {address:#010x}") from error
 
     def read(self, address: int, size: int) -> bytes:
-        return bytes(self._engine.mem_read(address, size)) if size else b""
+        try:
+            return bytes(self._engine.mem_read(address, size)) if size else b""
+        except unicorn.UcError as error:
+            raise FirmwareError(f"the firmware has no memory at {address:#010x}") from error
 
-    def call(self, function: str, *arguments: int, block_limit: int = BLOCK_LIMIT) -> int:
-        """Run `function` on 32-bit arguments, and return its unsigned result."""
+    def argument(self, number: int) -> int:
+        """One of the first four arguments of the function that is starting."""
+        return int(self._engine.reg_read(self._first_argument + number)) & 0xFFFF_FFFF
+
+    def call(self, function: str | int, *arguments: int, block_limit: int = BLOCK_LIMIT) -> int:
+        """Run a function, by name or address, on 32-bit arguments. Its result is unsigned."""
+        address = function if isinstance(function, int) else self.image.symbols[function].address
         thumb = int(self.image.core.is_arm)
         words, registers = [value & 0xFFFF_FFFF for value in arguments], 4 if thumb else 8
         for number, word in enumerate(words[:registers]):
@@ -101,19 +122,24 @@ class Machine:
         if stacked:
             self.write(stack, stacked)
         self._engine.reg_write(self._stack, stack)
-        self._engine.reg_write(self._link, _RETURN | thumb)
+        self._engine.reg_write(self._link, RETURN | thumb)
+        self._strays.clear()
         self.counter.start(block_limit)
         try:
-            self._engine.emu_start(self.image.symbols[function].address | thumb, _RETURN)
+            self._engine.emu_start(address | thumb, RETURN)
         except unicorn.UcError as error:
             cause = self._cause(error)
             raise FirmwareError(f"the firmware faulted in {self._place()}: {cause}") from error
-        if self.tracer:
-            self.tracer.check()
-        if self._engine.reg_read(self._pc) != _RETURN:
+        self.counter.check()
+        if self._engine.reg_read(self._pc) != RETURN:
             raise FirmwareError(f"the firmware is stuck in an endless loop in {self._place()}")
-        self.counter.finish(_RETURN)
-        return int(self._engine.reg_read(self._first_argument)) & 0xFFFF_FFFF
+        self.counter.finish(RETURN)
+        return self.argument(0)
+
+    def stopped_at(self) -> int:
+        """The instruction that ran last, or failing that the start of its block."""
+        address, state = int(self._engine.reg_read(self._pc)), self.counter.state
+        return address if 0 <= address - state.block < state.size else int(state.block)
 
     def cycles(self) -> dict[str, int]:
         """Modelled cycles so far, by owner, with all that the memory adds."""
@@ -131,7 +157,14 @@ class Machine:
         # A push that faults leaves the stack pointer where it was, up to 14 registers higher.
         if self._engine.reg_read(self._stack) < STACK_TOP - STACK_SIZE + 56:
             return "its stack overflowed"
-        return _CAUSES.get(error.errno, str(error))
+        if error.errno not in _ACCESSES:
+            return _CAUSES.get(error.errno, str(error))
+        cause = f"it {_ACCESSES[error.errno]} an address with no memory"
+        for address in self._strays[:1]:
+            cause += f", {address:#010x}"
+            if address_space.is_peripheral(address):
+                cause += ". A chip has a peripheral there, but the simulator has none"
+        return cause
 
     def _place(self) -> str:
         return f"{self.image.function_at(self.counter.block)} on the {self.image.core.name}"

@@ -34,6 +34,7 @@ class Timing:
         self._table = TABLES[core.name]
         self._blocks: dict[tuple[int, int], list[Instruction]] = {}
         self._cycles: dict[tuple[int, int], list[int]] = {}
+        self._edges: dict[tuple[int, int, int], list[int]] = {}
         self._decoder = decoder(core)
         self._decoder.detail = core.is_arm
 
@@ -55,16 +56,23 @@ class Timing:
             self._cycles[address, size] = [table.alone(block[0]), *rest]
         return self._cycles[address, size]
 
+    def on_edge(self, address: int, size: int, following: int) -> list[int]:
+        """The cycles of each of a block's instructions, when the next block is at `following`."""
+        if (address, size, following) not in self._edges:
+            block = self.decode(address, size)
+            *before, last = self.cycles(address, size)
+            if self._jumps(block[-1], following != address + size):
+                refill = self._table.refill(block[-2] if before else None, block[-1])
+                last += min(refill + self._is_split(following), _LONGEST_REFILL)
+            elif self._is_arm and arm_const.ARM_REG_PC in written(block[-1]):
+                last = min(last, 1)  # A conditional return is the one skipped instruction in sight.
+            self._edges[address, size, following] = [*before, last]
+        return self._edges[address, size, following]
+
     def cost(self, address: int, size: int, following: int) -> tuple[int, int]:
         """(cycles, instructions) of the block at `address` when the next runs at `following`."""
-        block = self.decode(address, size)
-        *before, last = self.cycles(address, size)
-        if self._jumps(block[-1], following != address + size):
-            refill = self._table.refill(block[-2] if before else None, block[-1])
-            last += min(refill + self._is_split(following), _LONGEST_REFILL)
-        elif self._is_arm and arm_const.ARM_REG_PC in written(block[-1]):
-            last = min(last, 1)  # A conditional return is the one skipped instruction in sight.
-        return sum(before) + last, len(block)
+        cycles = self.on_edge(address, size, following)
+        return sum(cycles), len(cycles)
 
     def if_skipped(self, address: int, size: int) -> list[int]:
         """What each of a block's instructions adds to `cost` if IT skips it: it then takes one

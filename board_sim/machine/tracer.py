@@ -6,7 +6,7 @@ instruction works out its address from the registers.
 """
 
 from collections import Counter
-from types import TracebackType
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,9 +15,11 @@ from unicorn import arm_const, riscv_const
 
 from ...common.errors import StethosError
 from ..board_memory import Memory
-from ..building.image import FLASH, Image
+from ..building.image import Image
+from .address_space import flash_ranges
+from .call_paths import CallPath
 from .counter import CycleCounter
-from .hooks import add_hook, hooks
+from .hooks import add_hook, hooks, zeroed
 from .instructions import arm_access, rv32_access
 
 _EMPTY_BLOCK = 1
@@ -42,27 +44,23 @@ class Tracer:
         ffi, library = hooks()
         self._ffi = ffi
         self._image, self._counter = image, counter
-        self._first_steps: dict[tuple[int, int], int] = {(0, 0): _EMPTY_BLOCK}
+        self._decoded: dict[tuple[int, int], Any] = {}
+        self._placed: dict[tuple[int, int, int, int], slice] = {}
         self._steps_used = _EMPTY_BLOCK + 1
-        self._failure: BaseException | None = None
         self._owned: list[Any] = []  # C memory lives only as long as Python refers to it.
-        self._state = state = ffi.new("tracer *")
-        self._describer = ffi.callback(
-            ffi.typeof(state.describe), self._describe, _EMPTY_BLOCK, self._fail
-        )
-        state.describe, state.counter = self._describer, counter.state
+        self._state = state = zeroed("tracer")
+        counter.set_callback(state, "describe", self._describe, _EMPTY_BLOCK)
+        state.counter = counter.state
         state.step, state.owner = state.steps + _EMPTY_BLOCK, state.by_owner[0]
-        state.flash_start, state.flash_end = FLASH, image.flash_end
-        self._stalls_at = np.zeros((image.flash_end - FLASH) // 4 + 1, np.int64)
-        state.stalls_at = ffi.from_buffer("int64_t[]", self._stalls_at)
+        self._steps = np.frombuffer(ffi.buffer(state.steps), _step_type(ffi))
+        largest = sorted(flash_ranges(image.sections), key=len, reverse=True)[: len(state.ranges)]
+        self._stalls_at = {each: np.zeros(len(each) // 4 + 1, np.int64) for each in largest}
+        state.range_count = len(largest)
+        for number, (each, stalls) in enumerate(self._stalls_at.items()):
+            state.ranges[number] = each.start, len(each), ffi.from_buffer("int64_t[]", stalls)
         self._set_up_flash(state.flash, memory)
         counter.state.on_edge, counter.state.context = library.tracer_on_edge, state
         add_hook(engine, unicorn.UC_HOOK_CODE, library.tracer_on_instruction, state)
-
-    def check(self) -> None:
-        """Raise what went wrong inside the emulator, which no exception can pass through."""
-        if self._failure:
-            raise self._failure
 
     def added(self) -> dict[str, Added]:
         """Cycles so far, by owner."""
@@ -72,18 +70,29 @@ class Tracer:
     def added_by_function(self) -> dict[str, Added]:
         """Cycles so far in each function's own code."""
         totals: dict[str, Added] = {}
-        for step in self._state.steps[0 : self._steps_used]:
-            if any(step.added):
-                name = self._image.function_at(step.address)
-                totals[name] = Added(*map(int.__add__, totals.get(name, Added()), step.added))
+        steps = self._steps[: self._steps_used]
+        steps = steps[steps["added"].any(axis=1)]
+        for address, added in zip(steps["address"].tolist(), steps["added"].tolist(), strict=True):
+            name = self._image.function_at(address)
+            totals[name] = Added(*map(int.__add__, totals.get(name, Added()), added))
         return totals
+
+    def added_by_instruction(self) -> Iterator[tuple[CallPath, str, int, int]]:
+        """Cycles so far: the chain of calls, the owner, the instruction's address, and its sum."""
+        steps, counter = self._steps[: self._steps_used], self._counter
+        addresses, sums = steps["address"].tolist(), steps["added"].sum(axis=1).tolist()
+        for (_, _, path, owner), where in self._placed.items():
+            for address, cycles in zip(addresses[where], sums[where], strict=True):
+                if cycles:
+                    yield counter.paths.by_number[path], counter.owners[owner], address, cycles
 
     def stalls_by_symbol(self) -> Counter[str]:
         """Cycles so far that were lost to fetching each function, and to reading it or a table."""
         totals = Counter({name: a.code_stalls for name, a in self.added_by_function().items()})
-        for word in np.flatnonzero(self._stalls_at).tolist():
-            if symbol := self._image.symbol_at(FLASH + 4 * word):
-                totals[symbol.source_name] += int(self._stalls_at[word])
+        for flash, stalls in self._stalls_at.items():
+            for word in np.flatnonzero(stalls).tolist():
+                if symbol := self._image.symbol_at(flash.start + 4 * word):
+                    totals[symbol.source_name] += int(stalls[word])
         return +totals
 
     def _set_up_flash(self, flash: Any, memory: Memory) -> None:
@@ -104,17 +113,24 @@ class Tracer:
         flash.data = shared or cache(memory.data_cache_bytes)
 
     def _describe(self, address: int, size: int) -> int:
-        block = (address, size) if size else (0, 0)
-        if block not in self._first_steps:
-            steps = self._steps(address, size)
-            first, self._steps_used = self._steps_used, self._steps_used + len(steps) + 1
-            if self._steps_used > len(self._state.steps):
+        """A block gets a copy of its steps for each chain of calls and owner that reach it."""
+        if not size:
+            return _EMPTY_BLOCK
+        counter = self._counter.state
+        key = address, size, counter.path, counter.frames[counter.depth].owner
+        if key not in self._placed:
+            if (address, size) not in self._decoded:
+                decoded = self._decode(address, size)
+                self._decoded[address, size] = self._ffi.new("tracer_step[]", decoded)
+            steps = self._decoded[address, size]
+            where = slice(self._steps_used, self._steps_used + len(steps))
+            if where.stop >= len(self._steps):
                 raise StethosError("the firmware has too much code for the memory model")
-            self._state.steps[first : first + len(steps)] = steps
-            self._first_steps[block] = first
-        return self._first_steps[block]
+            self._state.steps[where], self._placed[key] = steps, where
+            self._steps_used = where.stop + 1
+        return int(self._placed[key].start)
 
-    def _steps(self, address: int, size: int) -> list[dict[str, int]]:
+    def _decode(self, address: int, size: int) -> list[dict[str, int]]:
         timing, is_arm = self._counter.timing, self._image.core.is_arm
         try:
             block = timing.decode(address, size)
@@ -133,9 +149,18 @@ class Tracer:
             steps.append(step)
         return steps
 
-    def _fail(self, kind: type, error: BaseException, trace: TracebackType | None) -> None:
-        self._failure = error
-        self._counter.state.blocks_left = 0
+
+def _step_type(ffi: Any) -> np.dtype[Any]:
+    """NumPy's view of the members of `tracer_step` that hold results."""
+    members = {"address": np.dtype(np.uint32), "added": np.dtype((np.int64, len(Added._fields)))}
+    return np.dtype(
+        {
+            "names": list(members),
+            "formats": list(members.values()),
+            "offsets": [ffi.offsetof("tracer_step", name) for name in members],
+            "itemsize": ffi.sizeof("tracer_step"),
+        }
+    )
 
 
 def _register(name: str, is_arm: bool) -> int:

@@ -20,15 +20,20 @@ static uint16_t owner_starting_at(const counter *self, uint32_t address) {
 /* The number of the edge from the last block to `to`, in an open-addressed hash table. */
 static uint32_t find_edge(counter *self, uint32_t to) {
     const uint16_t owner = (uint16_t)self->frames[self->depth].owner;
-    uint32_t slot = (self->block + (to >> 1) * 5 + owner * 257u) % COUNTER_SLOTS;
+    uint32_t slot =
+        (self->block + (to >> 1) * 5 + owner * 257u + self->path * 40503u) % COUNTER_SLOTS;
     for (; self->slots[slot]; slot = (slot + 1) % COUNTER_SLOTS) {
         const counter_edge *edge = &self->edges[self->slots[slot] - 1];
         if (edge->start == self->block && edge->to == to && edge->owner == owner &&
-            edge->size == self->size) {
+            edge->size == self->size && edge->path == self->path) {
             return self->slots[slot] - 1;
         }
     }
-    const counter_edge fresh = {self->block, self->size, to, owner, owner_starting_at(self, to)};
+    counter_edge fresh = {self->block, self->size, to, self->path, self->path, owner, 0, 0};
+    fresh.enters = owner_starting_at(self, to);
+    if (self->on_new_edge) {
+        self->on_new_edge(&fresh);
+    }
     self->edges[self->edge_count] = fresh;
     self->slots[slot] = ++self->edge_count;
     return self->edge_count - 1;
@@ -44,6 +49,10 @@ void counter_on_block(void *engine, uint64_t address, uint32_t size, counter *se
     self->counts[edge]++;
     self->block = to;
     self->size = size;
+    self->path = self->edges[edge].next_path;
+    if (self->edges[edge].is_observed) {
+        self->on_observed(to);
+    }
     /* A tail call leaves two frames with one return address, and both end here. */
     while (self->depth && to == self->frames[self->depth].returns_to &&
            counter_register(self, engine, self->stack_register) >=

@@ -1,14 +1,17 @@
-/* The simulated memory map. The regions are larger than any board's, so firmware that is too big
-   still runs, and the profile can say by how much. Code that is placed in RAM lies too far
-   from flash for a plain call, as it does on a chip. */
+/* The simulated memory map. Its regions have no limit, so firmware that is too big still runs, and
+   the profile can say by how much. Code that is placed in RAM lies too far from flash for a plain
+   call, as it does on a chip. Variables lie where no chip has its peripherals. */
 SECTIONS {
     . = 0x08000000;
     .text : { *(.text .text.*) }
     .rodata : { *(.rodata .rodata.* .srodata .srodata.*) }
+    .init_array : { KEEP(*(SORT_BY_INIT_PRIORITY(.init_array.*))) KEEP(*(.init_array)) }
     . = 0x10000000;
     .ramfunc : { *(.ramfunc .ramfunc.*) }
-    . = 0x40000000;
+    . = 0xB0000000;
     .data : { *(.data .data.* .sdata .sdata.*) }
+    .tdata : { *(.tdata .tdata.* .tbss .tbss.*) }
     .bss : { *(.bss .bss.* .sbss .sbss.* COMMON) }
-    /DISCARD/ : { *(.ARM.exidx* .ARM.extab* .eh_frame*) }
+    PROVIDE(stethos_heap_start = ALIGN(8));
+    /DISCARD/ : { *(.ARM.exidx* .ARM.extab* .eh_frame* .gcc_except_table* .fini_array*) }
 }

@@ -5,6 +5,7 @@
 #include "tracer.h"
 
 #define WORD 4u
+#define NO_INSTRUCTION 1u /* Instructions lie at even addresses. */
 
 static void add(tracer *self, int cause, int64_t cycles) {
     self->step->added[cause] += cycles;
@@ -12,8 +13,14 @@ static void add(tracer *self, int cause, int64_t cycles) {
     self->now += cycles;
 }
 
-static int in_flash(const tracer *self, uint32_t address) {
-    return address >= self->flash_start && address < self->flash_end;
+/* The stretch of flash that holds `address`, or null. */
+static const tracer_range *in_flash(const tracer *self, uint32_t address) {
+    for (uint32_t n = 0; n < self->range_count; n++) {
+        if (address - self->ranges[n].start < self->ranges[n].size) {
+            return &self->ranges[n];
+        }
+    }
+    return 0;
 }
 
 /* A wide instruction may lie in two lines. Most lie in the line that is held. */
@@ -38,9 +45,10 @@ static inline void skip_to(tracer *self, uint32_t address) {
 }
 
 static void transfer(tracer *self, uint32_t address) {
-    if (in_flash(self, address)) {
+    const tracer_range *range = in_flash(self, address);
+    if (range) {
         const uint32_t lost = flash_read(&self->flash, address, self->now);
-        self->stalls_at[(address - self->flash_start) / WORD] += lost;
+        range->stalls_at[(address - range->start) / WORD] += lost;
         add(self, TRACER_DATA, lost);
     }
 }
@@ -59,7 +67,7 @@ static void access(tracer *self, uint32_t address, uint32_t width) {
 void tracer_on_edge(void *context, uint32_t edge) {
     tracer *self = context;
     const counter *count = self->counter;
-    skip_to(self, 0);
+    skip_to(self, NO_INSTRUCTION);
     if (self->first_step[edge] == 0) {
         self->first_step[edge] = self->describe(count->block, count->size);
     }

@@ -1,6 +1,7 @@
 /* Follows every instruction and its address in memory, for the cycles that counting blocks cannot
  * see. Python reads this file too, so it has no guard, and it comes after counter.h and flash.h. */
-#define TRACER_STEPS 524288
+#define TRACER_STEPS 1048576
+#define TRACER_RANGES 8
 
 enum { TRACER_CODE, TRACER_DATA, TRACER_UNALIGNED, TRACER_SKIPPED, TRACER_CAUSES };
 
@@ -15,14 +16,19 @@ typedef struct {
     int64_t added[TRACER_CAUSES];
 } tracer_step;
 
-/* `describe` writes a block's steps, and returns the number of the first, which is above 0.
- * `stalls_at` has the cycles lost to reading each word from `flash_start` to `flash_end`. */
+/* A stretch of flash. `stalls_at` has the cycles lost to reading each of its words. */
+typedef struct {
+    uint32_t start, size;
+    int64_t *stalls_at;
+} tracer_range;
+
+/* `describe` writes a block's steps, and returns the number of the first, which is above 0. */
 typedef struct {
     uint32_t (*describe)(uint32_t address, uint32_t size);
     counter *counter;
     flash flash;
-    uint32_t flash_start, flash_end;
-    int64_t *stalls_at;
+    uint32_t range_count;
+    tracer_range ranges[TRACER_RANGES];
     int64_t now;
     tracer_step *step;
     int64_t *owner;
