@@ -79,6 +79,29 @@ extern const uint32_t stethos_magnitude_lines[64];
 #define STETHOS_MASK_NETWORK_STEP_BITS 7
 extern const uint32_t stethos_mask_network_logistic_q15[128];
 
+/* From fixedpoint/mel.py */
+#define STETHOS_MEL_POWER_BITS 40
+#define STETHOS_MEL_OCTAVE_LIMIT 41
+#define STETHOS_MEL_OCTAVE_Q23 25252226
+extern const uint16_t stethos_mel_decibels_q14[129];
+
+/* From fixedpoint/mfcc.py */
+extern const int32_t stethos_mfcc_window_q31[256];
+extern const int32_t stethos_mfcc_sines_q31[65];
+extern const int16_t stethos_mfcc_bands[78] STETHOS_ALIGNED;
+extern const int16_t stethos_mfcc_gains_q15[244] STETHOS_ALIGNED;
+extern const int32_t stethos_mfcc_cosines[338];
+#define STETHOS_MFCC_HOP_LENGTH 100
+#define STETHOS_MFCC_N_FFT 256
+#define STETHOS_MFCC_PADDING 128
+#define STETHOS_MFCC_N_MELS 26
+#define STETHOS_MFCC_N_MFCC 13
+#define STETHOS_MFCC_COSINE_SHIFT 11
+#define STETHOS_MFCC_IS_RELATIVE 0
+#define STETHOS_MFCC_LEAST_Q8 (-25600)
+#define STETHOS_MFCC_RANGE_Q8 20480
+#define STETHOS_MFCC_REFERENCE_Q8 0
+
 /* From fixedpoint/resynthesis.py */
 #define STETHOS_RESYNTHESIS_BITS 4
 extern const int16_t stethos_resynthesis_taper_q15[120] STETHOS_ALIGNED;
