@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pytest
 import soundfile
 
 from stethos.board_sim.board import load_board
@@ -24,6 +25,11 @@ CHECKED = STRICT.with_flags(
     "-DSTETHOS_CHECKED", "-fsanitize=undefined", "-fsanitize-trap=undefined"
 )
 """Its builds trap on a false range claim, and on undefined behaviour."""
+
+
+def quick_with(cases, *quick):
+    """The parameters `cases`, of which all but those in `quick` are marked as exhaustive."""
+    return [c if c in quick else pytest.param(c, marks=pytest.mark.exhaustive) for c in cases]
 
 
 def write_manual_recordings(folder):

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from support import CHECKED, STRICT, assert_same_bits
+from support import CHECKED, STRICT, assert_same_bits, quick_with
 
 from stethos.board_sim.building.cores import CORES
 from stethos.board_sim.running.firmware import Firmware
@@ -35,11 +35,13 @@ def test_every_stage_emits_something(cases):
     assert [name for name, values in records.items() if values.size == 0] == []
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("core", CORES)
 def test_firmware(cases, core):
     check(Firmware(EVERYTHING, CORES[core], compiler=STRICT), cases, len(core))
 
 
+@pytest.mark.exhaustive
 def test_no_range_claim_fails_and_nothing_is_undefined(cases):
     # This build traps on either, and the emulator then names the function.
     check(Firmware(EVERYTHING, CORES["rv32imc"], compiler=CHECKED), cases, 50)
@@ -65,7 +67,13 @@ def test_very_short_recordings(length):
     assert EVERYTHING.run_reference(samples).keys() == actual.keys()
 
 
-@pytest.mark.parametrize("core", CORES)
+def test_firmware_on_one_core_and_one_recording():
+    samples = demo_recording(3.2)
+    build = Firmware(EVERYTHING, CORES["cortex-m4"], compiler=STRICT)
+    check(build, {"synthetic heart": (samples, EVERYTHING.run_fixed(samples))}, 0)
+
+
+@pytest.mark.parametrize("core", quick_with(CORES, "cortex-m4"))
 def test_firmware_links_no_float_heap_or_libc_and_has_no_globals(core):
     image = Firmware(EVERYTHING, CORES[core], compiler=STRICT).image
     assert "stethos_stft_push" in image.symbols

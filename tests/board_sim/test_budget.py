@@ -7,6 +7,7 @@ import pipeline
 import pytest
 from hard_inputs import hard_inputs
 from pipeline import BUDGETS, HEART, NO_DENOISER, TABLES_IN_RAM, Work
+from support import quick_with
 
 from stethos import read_audio
 from stethos.board_sim.signals import demo_recording
@@ -26,30 +27,46 @@ def test_the_pipeline_does_every_job_with_one_stft():
     assert [stage.name for stage in stages if stage.source == "stft"] == ["stft"]
 
 
-# Where a budget is not met, what is allowed: a little above docs/performance.md.
-ALLOWED = {
-    HEART: {},
-    NO_DENOISER: {"cycles_per_second": 2_950_000},
-    Work("rp2040"): {"cycles_per_second": 23_000_000},
+RP2040 = Work("rp2040")
+
+MISSED = {
+    (NO_DENOISER, "cycles_per_second"): ("takes 2.89 M", 2_950_000),
+    (RP2040, "cycles_per_second"): ("takes 22.3 M from flash", 23_000_000),
 }
+"""The budgets that are not met: what is measured, and the guard that keeps it from growing."""
 
 
-@pytest.mark.parametrize("work", BUDGETS, ids=lambda work: work.name)
-def test_a_synthetic_recording(work):
-    for figure, most in (BUDGETS[work] | ALLOWED[work]).items():
-        assert getattr(synthetic(work), figure) <= most, figure
+def targets():
+    for work, budget in BUDGETS.items():
+        for figure in budget:
+            marks = [pytest.mark.exhaustive] * (work == RP2040)
+            if (work, figure) in MISSED:
+                reason, _ = MISSED[work, figure]
+                marks.append(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
+            yield pytest.param(work, figure, marks=marks, id=f"{work.name}: {figure}")
 
 
+@pytest.mark.parametrize(("work", "figure"), list(targets()))
+def test_a_synthetic_recording_is_within_the_budget(work, figure):
+    assert getattr(synthetic(work), figure) <= BUDGETS[work][figure]
+
+
+@pytest.mark.parametrize("missed", quick_with(MISSED, (NO_DENOISER, "cycles_per_second")))
+def test_guard_against_a_missed_budget_getting_worse(missed):
+    (work, figure), (_, guard) = missed, MISSED[missed]
+    assert getattr(synthetic(work), figure) <= guard
+
+
+@pytest.mark.exhaustive
 def test_the_rp2040_is_within_its_budget_with_the_hot_tables_in_ram():
-    work = Work("rp2040")
-    result = pipeline.profile(firmware(work, TABLES_IN_RAM), demo_recording(4.0), work.board)
-    assert list(pipeline.overruns(work, result)) == []
+    result = pipeline.profile(firmware(RP2040, TABLES_IN_RAM), demo_recording(4.0), RP2040.board)
+    assert list(pipeline.overruns(RP2040, result)) == []
 
 
 def test_a_real_recording(data):
     samples = read_audio(data / "circor" / "9979_AV.flac").samples
     result = pipeline.profile(firmware(HEART), samples, HEART.board)
-    for figure, most in (BUDGETS[HEART] | ALLOWED[HEART]).items():
+    for figure, most in BUDGETS[HEART].items():
         assert getattr(result, figure) <= most, figure
 
 
@@ -58,6 +75,7 @@ def test_an_overrun_is_reported():
     assert "ram_bytes of all jobs on the nrf52832 is 32,769, and its budget is 22,528" in lines
 
 
+@pytest.mark.exhaustive
 def test_no_block_is_over_its_budget_on_the_hardest_inputs():
     inputs = hard_inputs(9.1)
     names = "heart at 220 bpm", "clipped heart", "full-scale noise"

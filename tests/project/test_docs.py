@@ -5,11 +5,7 @@ A block marked `python notest` or `sh notest` is left out.
 """
 
 import json
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 from support import ROOT, write_manual_recordings
@@ -30,18 +26,8 @@ def examples(page):
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
-def test_examples_run(page, tmp_path, monkeypatch):
-    write_manual_recordings(tmp_path)
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    names = {"__name__": "__main__"}
-    for line, language, code in examples(page):
-        if language == "python":
-            exec(compile("\n" * line + code, page, "exec"), names)
-        else:
-            shell = ["bash", "-euo", "pipefail", "-c", code]
-            done = subprocess.run(shell, stdin=subprocess.DEVNULL, capture_output=True, text=True)
-            assert done.returncode == 0, f"{page.name}:{line}\n{code}{done.stdout}{done.stderr}"
+def test_examples_run(page, run_examples):
+    run_examples((page, language, "\n" * line + code) for line, language, code in examples(page))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -51,6 +51,7 @@ def test_its_exports_manifest_finds_every_stage_and_model():
     assert model_digests(Pipeline(export.held, Models(digests=export.models))) == export.models
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("path", sorted(STORED.glob("examples/*.py")), ids=lambda path: path.stem)
 def test_its_python_examples_run(path, tmp_path, monkeypatch, capsys):
     write_manual_recordings(tmp_path)
@@ -59,6 +60,7 @@ def test_its_python_examples_run(path, tmp_path, monkeypatch, capsys):
     assert bool(capsys.readouterr().out) == ("print(" in path.read_text())
 
 
+@pytest.mark.exhaustive
 def test_its_c_examples_build_on_a_new_export_and_give_the_rate(tmp_path):
     stethos.export(tmp_path)
     flags = ["-std=c99", "-Wall", "-Werror", "-Iinclude", "-Isrc", "-Irunner"]

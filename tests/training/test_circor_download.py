@@ -79,6 +79,7 @@ def test_the_inner_folder_does_as_well(download, by_name):
     assert load_recordings([download / "training_data"]) == list(by_name.values())
 
 
+@pytest.mark.exhaustive
 def test_train_then_evaluate_warns_of_fitted_patients(download, tmp_path, monkeypatch):
     monkeypatch.setattr(murmur_examples, "SYNTHETIC_COUNTS", (20, 20))
     monkeypatch.setattr(practice, "SYNTHETIC_COUNTS", (60, 60))

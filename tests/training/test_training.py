@@ -37,6 +37,7 @@ def collection(tmp_path_factory):
     return root
 
 
+@pytest.mark.exhaustive
 def test_a_seed_rebuilds_the_same_files_and_evaluate_warns_of_fitted_patients(
     cli, collection, tmp_path
 ):
@@ -56,6 +57,7 @@ def test_a_seed_rebuilds_the_same_files_and_evaluate_warns_of_fitted_patients(
     assert "fitted on 24 of these patients" in err
 
 
+@pytest.mark.exhaustive
 def test_cross_validation_scores_every_frame_with_models_that_never_saw_it(collection):
     scores = evaluate(collection, stages=["noise"], folds=3, log=pytest.fail)["noise"]
     assert scores["patients_fitted_on"] == 0

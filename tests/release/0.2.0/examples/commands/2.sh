@@ -1,0 +1,1 @@
+stethos denoise heart.wav clean.wav --report clean.html

@@ -1,0 +1,1 @@
+stethos lung lung.wav breath.wav --heart removed.wav

@@ -1,0 +1,1 @@
+stethos verify heart.wav --stage stft --report verify.html

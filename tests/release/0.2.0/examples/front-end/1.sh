@@ -1,0 +1,1 @@
+stethos analyze heart.wav --json --keep-hum

@@ -1,0 +1,1 @@
+stethos vectors write golden --stage dc

@@ -1,0 +1,3 @@
+stethos new smooth
+stethos ranges heart.wav --plugin smooth
+stethos verify heart.wav --plugin smooth
