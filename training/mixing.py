@@ -1,5 +1,7 @@
 """How noise is added to recordings, for training and for every reported figure."""
 
+from functools import cache
+
 import numpy as np
 import scipy
 
@@ -40,8 +42,12 @@ def add_sound(
 
 def lung_band(x: Floats) -> Floats:
     """What a stethoscope's lung setting passes: a fourth-order high-pass at 80 Hz."""
-    sections = scipy.signal.butter(4, 80, "highpass", fs=RATE, output="sos")
-    return np.asarray(scipy.signal.sosfilt(sections, x))
+    return np.asarray(scipy.signal.sosfilt(_lung_band_sections(), x))
+
+
+@cache
+def _lung_band_sections() -> Floats:
+    return np.asarray(scipy.signal.butter(4, 80, "highpass", fs=RATE, output="sos"))
 
 
 def headroom(x: Floats) -> float:
