@@ -11,15 +11,15 @@ if TYPE_CHECKING:
     from .conversion.converted import ConvertedModel
     from .conversion.dispatch import convert
     from .conversion.stock import stock_c
-    from .library.mel_c import mel_plan
+    from .library.mel_c import mel_tables
 
-__all__ = ["ConvertedModel", "convert", "mel_plan", "stock_c"]
+__all__ = ["ConvertedModel", "convert", "mel_tables", "stock_c"]
 __getattr__ = lazy_exports(
     __name__,
     {
         "ConvertedModel": ".conversion.converted",
         "convert": ".conversion.dispatch",
-        "mel_plan": ".library.mel_c",
+        "mel_tables": ".library.mel_c",
         "stock_c": ".conversion.stock",
     },
 )

@@ -134,18 +134,25 @@ class Settings:
 
 
 def melspectrogram(y: ArrayLike, **keywords: object) -> Floats:
-    """`librosa.feature.melspectrogram`: the power in each band (row) of each frame (column)."""
+    """`librosa.feature.melspectrogram`: the power in each band (row) of each frame (column).
+
+    It takes `sr`, `n_fft`, `hop_length`, `win_length`, `window`, `center`, `n_mels`, `fmin`,
+    `fmax`, `htk` and `norm`. A keyword that it cannot follow raises `StethosError`.
+    """
     settings = Settings.of("melspectrogram", **keywords)
     return powers(_clip(y, settings), settings).T
 
 
 def log_mel(y: ArrayLike, **keywords: object) -> Floats:
-    """`librosa.power_to_db` of `melspectrogram`. It takes the keywords of both."""
+    """`librosa.power_to_db` of `melspectrogram`. It also takes `ref`, `amin` and `top_db`."""
     return features(y, Settings.of("log_mel", **keywords)).T
 
 
 def mfcc(y: ArrayLike, **keywords: object) -> Floats:
-    """`librosa.feature.mfcc`: each coefficient (row) of each frame (column)."""
+    """`librosa.feature.mfcc`: each coefficient (row) of each frame (column).
+
+    It takes `n_mfcc`, `lifter` and the keywords of `melspectrogram`, with `mel_norm` for `norm`.
+    """
     return features(y, Settings.of("mfcc", **keywords)).T
 
 

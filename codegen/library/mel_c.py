@@ -5,9 +5,15 @@ from ...reference.mel import Settings
 from . import c_text
 
 
-def mel_plan(settings: Settings, name: str) -> str:
+def mel_tables(name: str, function: str = "mfcc", **keywords: object) -> str:
     """C that defines `static const stethos_mel_plan <name>`, for a file that includes
-    `stethos/mel.h`. Raises `StethosError` for settings that the integer code does not take."""
+    `stethos/mel.h`. With it, the C gives the bits of `function` in `stethos.fixedpoint.mel`, called
+    with librosa's `keywords`."""
+    return mel_plan(Settings.of(function, **keywords), name)
+
+
+def mel_plan(settings: Settings, name: str) -> str:
+    """The same for `settings`. Raises `StethosError` if the integer code does not take them."""
     c_text.check_identifier(name)
     tables, members = [], []
     for member, value in plan_of(settings).members().items():

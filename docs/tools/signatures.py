@@ -22,6 +22,7 @@ KERNEL_FUNCTIONS = {
     "lms": "cancel",
     "lung_simulation": "simulate",
     "magnitude": "magnitude",
+    "mel": "melspectrogram log_mel mfcc",
     "rfft": "rfft",
     "spwvd": "spwvd",
     "stft": "stft",

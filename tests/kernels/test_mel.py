@@ -11,7 +11,7 @@ from stethos.board_sim.building.cores import CORES
 from stethos.board_sim.building.image import Image
 from stethos.board_sim.machine.emulator import SCRATCH, Machine
 from stethos.board_sim.signals import demo_recording
-from stethos.codegen import mel_plan
+from stethos.codegen import mel_tables
 from stethos.codegen.library.gathering import with_kernels
 from stethos.fixedpoint import mel as fixed
 from stethos.fixedpoint.rfft32 import rfft32
@@ -127,14 +127,15 @@ size_t run_{n}(const int16_t *y, size_t block, int32_t *features, int64_t *power
 def test_the_c_streams_the_same_bits_clip_after_clip(core):
     every = [mel.Settings.of(function, **keywords) for function, keywords in CALLS.values()]
     code = '#include "stethos/mel.h"\n'
-    for n, s in enumerate(every):
+    for n, (s, (function, keywords)) in enumerate(zip(every, CALLS.values(), strict=True)):
         sizes = {
             "size": s.n_fft,
             "mels": s.n_mels,
             "width": s.width,
             "frames": s.frames(len(HOSTILE)),
         }
-        code += mel_plan(s, f"plan_{n}") + DRIVER.format(n=n, length=len(HOSTILE), **sizes)
+        code += mel_tables(f"plan_{n}", function, **keywords)
+        code += DRIVER.format(n=n, length=len(HOSTILE), **sizes)
     keep = [f"run_{n}" for n in range(len(every))]
     machine = Machine(
         Image(build_image(with_kernels({"src/x.c": code}), core, keep, CHECKED), core)

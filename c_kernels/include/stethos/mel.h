@@ -19,7 +19,7 @@ STETHOS_BEGIN
 #define STETHOS_MEL_WORK(n_fft) ((n_fft) + 2)
 #define STETHOS_MEL_MEMORY(n_fft, n_mels) ((n_fft) + (n_mels))
 
-/* The tables for one choice of librosa's keywords. stethos.codegen.mel_plan writes one. */
+/* The tables for one choice of librosa's keywords. stethos.codegen.mel_tables writes one. */
 typedef struct {
     const int32_t *window_q31, *sines_q31;
     const int16_t *bands;     /* for each band: its first bin, its number of bins, an exponent */
