@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ._denoise import denoise as denoise
     from ._export import export as export
     from ._listen import listen as listen
+    from ._live.stream import Stream as Stream
     from ._lung import lung as lung
     from ._profile import profile as profile
     from ._profile_c import profile_c as profile_c
@@ -39,6 +40,7 @@ _HOMES = {
     "denoise": "._denoise",
     "export": "._export",
     "listen": "._listen",
+    "Stream": "._live.stream",
     "lung": "._lung",
     "profile": "._profile",
     "profile_c": "._profile_c",

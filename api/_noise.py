@@ -18,8 +18,9 @@ class NoiseFrame:
     """Whether the score is above 0."""
 
 
-def noise_frames(scores: Floats) -> tuple[NoiseFrame, ...]:
+def noise_frames(scores: Floats, *, first: int = 0) -> tuple[NoiseFrame, ...]:
+    """`first` is how many frames came before these."""
     return tuple(
         NoiseFrame(number * FRAME_S, (number + 1) * FRAME_S, round(score, 4), score > 0)
-        for number, score in enumerate(scores.tolist())
+        for number, score in enumerate(scores.tolist(), first)
     )

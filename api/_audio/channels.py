@@ -53,6 +53,10 @@ def best_channel(origin: Origin) -> int:
     return int(np.argmax(levels >= 0.9 * levels.max())) + 1
 
 
+def channel_warning(origin: Origin, number: int) -> str:
+    return f"using channel {number} of {origin.channels}; --channel picks another"
+
+
 def _may_be_sound(origin: Origin) -> Flags:
     """By the channels' names, since an ECG has more regular pulses than any sound."""
     named = np.array([bool(_SOUND.search(label)) for label in origin.labels])

@@ -76,12 +76,17 @@ def _is_as_read(audio: Audio) -> bool:
     return audio.rate == RATE and audio._gain == 1
 
 
+def as_words(x: Floats) -> NDArray[np.int32]:
+    """Samples with full scale at 1, as the left-justified 32 bits that the front end takes."""
+    return np.clip(x * 2.0**31, -(2**31), 2**31 - 1).astype(np.int32)
+
+
 def _words(audio: Audio) -> Iterator[NDArray[np.int32]]:
-    """The source again, as left-justified 32-bit samples."""
+    """The source again, for the front end."""
     total = 0.0
     for block in audio._origin.channel(audio.channel):
         total += float(block.sum())
-        yield np.clip(block * 2.0**31, -(2**31), 2**31 - 1).astype(np.int32)
+        yield as_words(block)
     if total != audio._total:
         raise StethosError(f"{audio.name}: has changed since it was read")
 

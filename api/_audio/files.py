@@ -80,7 +80,7 @@ def open_origin(name: str, rate: float | None, encoding: str | None) -> Origin:
     if rate is not None:
         check_rate(name, rate)
     if header := wfdb.header_of(name, raw=encoding is not None):
-        return _with_own_rate(wfdb.open_record(name, header), rate)
+        return wfdb.open_record(name, header).ignore_rate(rate)
     origin = _by_content(Bytes(name), rate, encoding)
     return origin if name == STANDARD_INPUT else replace(origin, path=Path(name).absolute())
 
@@ -107,7 +107,7 @@ def _by_content(source: Bytes, rate: float | None, encoding: str | None) -> Orig
         if raw:
             raise StethosError(f"{name}: raw PCM does not state its sample rate; give --rate")
     try:
-        return _with_own_rate(_sound_file(source, head), rate)
+        return _sound_file(source, head).ignore_rate(rate)
     except _UnknownFormatError as error:
         advice = "; for raw PCM, give --rate and --encoding"
         could_be_raw = not marked and ending not in compressed.ENDINGS and _holds_pcm(source)
@@ -125,12 +125,6 @@ class _UnknownFormatError(StethosError):
 
 def _holds_pcm(source: Bytes) -> bool:
     return holds_pcm(source.middle(SURVEYED, _ANY_SAMPLE))
-
-
-def _with_own_rate(origin: Origin, rate: float | None) -> Origin:
-    if rate not in (None, origin.rate):
-        origin.notes.append(f"--rate is ignored: the file states its own, {origin.rate:g} Hz")
-    return origin
 
 
 def _sound_file(source: Bytes, head: bytes) -> Origin:

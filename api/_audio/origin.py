@@ -56,6 +56,12 @@ class Origin:
         if note not in self.notes:
             self.notes.append(note)
 
+    def ignore_rate(self, rate: float | None) -> "Origin":
+        """Note that the user's `rate` is not used, since this recording states its own."""
+        if rate not in (None, self.rate):
+            self.notes.append(f"--rate is ignored: the file states its own, {self.rate:g} Hz")
+        return self
+
     def survey(self) -> Floats:
         """The first block that is not silent."""
         heard = (block for block in islice(self.blocks(), _SURVEYED) if np.ptp(block, axis=0).any())

@@ -12,7 +12,7 @@ from ..common.errors import StethosError
 from ..common.files import PathLike
 from ..reference import FULL_SCALE, RATE
 from ..reference.arrays import Samples
-from .channels import best_channel, named_channel
+from .channels import best_channel, channel_warning, named_channel
 from .files import open_origin
 from .levels import Faults, fit
 from .origin import Origin, in_blocks, resampled
@@ -109,7 +109,7 @@ def audio_of(origin: Origin, wanted: int | str | None) -> Audio:
 
     warnings = [*origin.notes, *faults.warnings()]
     if wanted is None and origin.channels > 1:
-        warnings.append(f"using channel {channel} of {origin.channels}; --channel picks another")
+        warnings.append(channel_warning(origin, channel))
     if origin.rate < RATE / 2:
         warnings.append(
             f"at {origin.rate:g} Hz there is no sound above {origin.rate / 2:g} Hz,"

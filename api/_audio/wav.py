@@ -1,35 +1,79 @@
-"""WAV files from a recorder that stopped before it wrote the true length."""
+"""WAV files whose recorder has not written the true length: it stopped, or is still at work."""
 
+import io
 import os
 import re
 import struct
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
+
+import soundfile
+
+from .encodings import Encoding
 
 _LONGEST = 0xFFFFFFFF
 _MOST_CHUNKS = 1000
+_ENCODINGS = {
+    "PCM_U8": ("u", 1),
+    "PCM_16": ("s", 2),
+    "PCM_24": ("s", 3),
+    "PCM_32": ("s", 4),
+    "FLOAT": ("f", 4),
+    "DOUBLE": ("f", 8),
+}
+
+
+class Layout(NamedTuple):
+    """The samples lie from the byte `start` to `end`."""
+
+    rate: int
+    encoding: Encoding
+    start: int
+    end: int
+
+
+def pcm_layout(head: bytes) -> Layout | None:
+    """From the first bytes of a WAV file. None if it is not one, or is compressed."""
+    if not (data := _data_chunk(io.BytesIO(head))):
+        return None
+    try:
+        info = soundfile.info(io.BytesIO(head))
+        encoding = Encoding(*_ENCODINGS[info.subtype], channels=info.channels)
+    except (soundfile.LibsndfileError, KeyError):
+        return None
+    # A program that cannot know the length gives 0, or about the most that it can.
+    start, length = data
+    end = start + length if 0 < length < 0.99 * 2**31 else 2**63
+    return Layout(info.samplerate, encoding, start, end)
 
 
 def wrong_length(stream: BinaryIO) -> dict[int, bytes]:
     """Bytes by position that mend the header's lengths. Empty if they are right."""
     size = stream.seek(0, os.SEEK_END)
+    if not (data := _data_chunk(stream)):
+        return {}
+    start, length = data
+    end, padded = start + length, start + length + length % 2
+    if end <= size and (padded + 8 > size or _is_tail(stream, {end, padded}, size)):
+        return {}
+    lengths = {4: size - 8, start - 4: size - start}
+    return {at: struct.pack("<I", min(value, _LONGEST)) for at, value in lengths.items()}
+
+
+def _data_chunk(stream: BinaryIO) -> tuple[int, int] | None:
+    """Where the samples start, and their length as the header gives it."""
     stream.seek(0)
     header = stream.read(12)
     if header[:4] != b"RIFF" or header[8:] != b"WAVE":
-        return {}
+        return None
     position = len(header)
     for _ in range(_MOST_CHUNKS):
         if (chunk := _chunk(stream, position)) is None:
             break
         name, length = chunk
-        start, position = position + 8, position + 8 + length + length % 2
-        if name != b"data":
-            continue
-        ends = {position, start + length}
-        if start + length <= size and (position + 8 > size or _is_tail(stream, ends, size)):
-            break
-        lengths = {4: size - 8, start - 4: size - start}
-        return {at: struct.pack("<I", min(value, _LONGEST)) for at, value in lengths.items()}
-    return {}
+        if name == b"data":
+            return position + 8, length
+        position += 8 + length + length % 2
+    return None
 
 
 def _chunk(stream: BinaryIO, position: int) -> tuple[bytes, int] | None:

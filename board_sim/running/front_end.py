@@ -28,6 +28,7 @@ def _library(compiler: Compiler) -> tuple[Any, Any]:
     ffi.cdef("""
         size_t harness_front_end_size(void);
         void harness_front_end_init(void *state, int rate_hz, int cancel_hum);
+        void harness_front_end_restart(void *state);
         void harness_front_end_run(void *, const void *, size_t, void *, void *, void *, void *);
     """)
     files = with_kernels({"src/harness_front_end.c": harness_file("harness_front_end.c")})
@@ -54,6 +55,10 @@ class HostFrontEnd:
     def push_gap(self, count: int) -> None:
         if count:
             self._run(self._ffi.NULL, count)
+
+    def restart(self) -> None:
+        """What `stethos_restart` does to the front end."""
+        self._c.harness_front_end_restart(self._ffi.from_buffer(self._state))
 
     def finish(self) -> Conditioned:
         self._run(self._ffi.NULL, 0)

@@ -66,7 +66,7 @@ class HostListening:
 
     def play(self, samples: Samples, gains: Floats, settings: Settings) -> Samples:
         """What the earpiece gets next. Samples short of a whole frame wait for the next call."""
-        given = np.hstack([self._waiting, [samples, gains]])
+        given = np.hstack([self._waiting, np.stack([samples, gains], dtype=float)])
         frames = _frames(given[0], given[1], settings)
         self._waiting = given[:, len(frames) * FRAME :]
         self._session.push(frames.ravel())

@@ -11,6 +11,7 @@ typedef struct {
 
 size_t harness_front_end_size(void);
 void harness_front_end_init(harness_front_end *self, int rate_hz, int cancel_hum);
+void harness_front_end_restart(harness_front_end *self);
 void harness_front_end_run(harness_front_end *self, const int32_t *input, size_t count,
                            int16_t *samples, int32_t *gains_q8, stethos_status *records,
                            size_t *counts);
@@ -48,6 +49,10 @@ void harness_front_end_init(harness_front_end *self, int rate_hz, int cancel_hum
     }
     stethos_front_end_init(&self->front_end, rate, &report);
     stethos_front_end_cancel_hum(&self->front_end, cancel_hum);
+}
+
+void harness_front_end_restart(harness_front_end *self) {
+    stethos_front_end_restart(&self->front_end);
 }
 
 /* Without `input`, `count` samples were lost, or if that is 0 the recording ends. */
