@@ -1,1 +1,1 @@
-"""Noise detection: features of each 3 s frame, and the decision."""
+"""Noise detection in integers. `reference.noise` describes the chain of stages."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...reference.arrays import Ints
 from ...reference.noise import noise_summary as design
-from ...reference.noise.noise import POOL, STEPS, pooled
+from ...reference.noise.noise import POOL, STEPS, by_step
 from ...reference.noise.noise_summary import CHANNELS, HEARD, LOUD_CHANNELS
 from ..arith import Constants
 from ..bands import BITS
@@ -15,7 +15,7 @@ MEAN_BITS, POWER_BITS = 16, 6
 CHANNEL_LIMIT_Q10 = design.CHANNEL_LIMIT << SCORE_BITS
 
 POWER_OFFSET_Q8 = int(log2_q8(np.array(HEARD << POWER_BITS)))
-"""From the log of a frame's summed powers to that of their mean."""
+"""Taking this from the log of a frame's summed powers gives the log of their mean."""
 
 
 def _leaky_mean(x: Ints, most_shift: int) -> Ints:
@@ -27,13 +27,14 @@ def _leaky_mean(x: Ints, most_shift: int) -> Ints:
 
 
 def _powers_q6(levels_q8: Ints) -> Ints:
+    """Raises 2 to each level, as a whole power times a fraction from the table."""
     below = -levels_q8 % (1 << BITS)
     return (exp2_negative_q16(below << 8) << ((levels_q8 + below) >> BITS)) >> (16 - POWER_BITS)
 
 
 def noise_summaries(levels_q8: Ints, model: Model) -> Ints:
     """One row per whole 3 s of band levels."""
-    steps, finer = pooled(levels_q8).swapaxes(1, 2)[:, 1:] // POOL, MEAN_BITS - BITS
+    steps, finer = by_step(levels_q8)[:, 1:].sum(axis=2) // POOL, MEAN_BITS - BITS
     loudest = steps.max(axis=2, keepdims=True)
     change = np.diff(steps, axis=1, prepend=steps[:, :1])
     contrast = steps - (_leaky_mean(steps << finer, design.MEAN_SHIFT) >> finer)

@@ -19,19 +19,15 @@ CLASSES = 3
 """The default model tells a clean frame from one with a transient and a poor recording."""
 
 
-def pooled(levels: NDArray[Number]) -> NDArray[Number]:
-    """The sums of `POOL` levels as (frame, band, step), for each whole 3 s frame."""
+def by_step(levels: NDArray[Number]) -> NDArray[Number]:
+    """Sorts the levels of whole 3 s frames by frame, step, place within the step, and band."""
     whole = levels[: len(levels) // (STEPS * POOL) * STEPS * POOL]
-    return np.asarray(whole.reshape(-1, STEPS, POOL, bands.COUNT).sum(axis=2).transpose(0, 2, 1))
-
-
-def margin(scores: NDArray[Number]) -> NDArray[Number]:
-    """A model's only score, or else the lead of its likelier kind of noise over clean."""
-    if scores.shape[1] == 1:
-        return scores[:, 0]
-    return np.asarray(scores[:, 1:].max(axis=1) - scores[:, 0])
+    return whole.reshape(-1, STEPS, POOL, bands.COUNT)
 
 
 def noise_scores(features: Floats, model: Model) -> Floats:
-    """The score for each row of features."""
-    return margin(model.scores(features))
+    """Gives the model's only score, or else the lead of its likelier kind of noise over clean."""
+    scores = model.scores(features)
+    if scores.shape[1] == 1:
+        return scores[:, 0]
+    return np.asarray(scores[:, 1:].max(axis=1) - scores[:, 0])

@@ -9,14 +9,14 @@ import numpy as np
 from .. import bands
 from ..arrays import Floats
 from ..models.model import Model
-from .noise import POOL, STEPS, pooled
+from .noise import POOL, STEPS, by_step
 
 HEARD = STEPS - 1
 """A frame's first step is left out, since its windows reach into the frame before."""
 
 STEP_INPUTS = 3 * bands.COUNT
 CHANNELS, CHANNEL_LIMIT = 16, 128
-"""The MLP's outputs, and the size at which they saturate."""
+"""The MLP has this many outputs, called channels, which saturate at this size."""
 
 LOUD_CHANNELS = 8
 """The step's level is added to this many channels, so that their peaks say how loud a sound was."""
@@ -28,7 +28,7 @@ FEATURES = 2 * CHANNELS + 5 * bands.COUNT
 
 
 def leaky_mean(x: Floats, most_shift: int) -> Floats:
-    """Along the second axis. The first steps count for more, so it needs no time to settle."""
+    """A running mean along the second axis. Early steps count for more, so it settles at once."""
     means = x.copy()
     for step in range(1, x.shape[1]):
         gain = 2.0 ** -min(step.bit_length(), most_shift)
@@ -38,21 +38,21 @@ def leaky_mean(x: Floats, most_shift: int) -> Floats:
 
 def steps_of(levels: Floats) -> Floats:
     """The levels of the steps that are heard, as (frame, step, band)."""
-    return np.asarray(pooled(levels).swapaxes(1, 2)[:, 1:] / POOL)
+    return np.asarray(by_step(levels)[:, 1:].sum(axis=2) / POOL)
 
 
 def step_inputs(steps: Floats) -> Floats:
-    """Each band against the loudest, against the step before, and against its own mean."""
-    parts = [
+    """The MLP reads each band against the loudest band, the step before, and its own mean."""
+    views = [
         steps - steps.max(axis=2, keepdims=True),
         np.diff(steps, axis=1, prepend=steps[:, :1]),
         steps - leaky_mean(steps, MEAN_SHIFT),
     ]
-    return np.concatenate(parts, axis=2)
+    return np.concatenate(views, axis=2)
 
 
 def measures(steps: Floats) -> tuple[Floats, Floats]:
-    """Each step's loudest band, and the features that need no model.
+    """Gives each step's loudest level against the frame's power, and the features with no model.
 
     For each band those are its mean power and mean level against the frame's power; how far its
     peak rises above that level; its mean distance from its leaky mean; and its mean change in a
@@ -68,7 +68,7 @@ def measures(steps: Floats) -> tuple[Floats, Floats]:
 
 
 def noise_summaries(levels: Floats, model: Model) -> Floats:
-    """One row per whole 3 s: each channel's mean, each channel's peak, then the `measures`."""
+    """Gives a row for each whole 3 s: the channels' means, their peaks, and then the `measures`."""
     steps = steps_of(levels)
     scores = model.scores(step_inputs(steps).reshape(-1, STEP_INPUTS))
     channels = scores.clip(-CHANNEL_LIMIT, CHANNEL_LIMIT).reshape(-1, HEARD, CHANNELS)

@@ -23,12 +23,12 @@ from ..recipe import Context
 from .frames import FRAME, LEAST_FRAMES, starts_of
 
 CLEAN, MIXED, MARKED = range(3)
-"""The model's classes."""
+"""A frame is clean, has a transient mixed in, or was marked as noisy by people."""
 
 FRACTIONS = {
     "real": 0.36,
     "heard": 0.025,
-    "made": 0.04,
+    "synthetic": 0.04,
     "mixed": 0.44,
     "marked": 0.125,
     "rumble": 0.01,
@@ -38,10 +38,10 @@ FRACTIONS = {
 SNRS_DB = (-3, 12)
 
 PACED_CHANCE, PACE_SPREAD = 0.4, 0.15
-"""That a frame is played at another pace, and the deviation of the log of that pace."""
+"""The chance that a frame is played at another pace, and the deviation of the log of that pace."""
 
 BLENDED_CHANCE = 0.5
-"""That a marked frame has another one added. They come from few patients, and are soon learnt."""
+"""The chance that a marked frame has another added. They are few, and would be learnt by heart."""
 
 _HOPS = STEPS * POOL
 _HOP = FRAME // _HOPS
@@ -77,7 +77,7 @@ class Examples:
         self._pools = {
             "real": context.map(lambda item: self._sound(item[0].samples, item[1]), clean),
             "heard": context.map(heard, clean[::3]),
-            "made": [self._sound(_made_heart(rng), [0]) for _ in range(len(clean) // 2)],
+            "synthetic": [self._sound(_synthetic_heart(rng), [0]) for _ in range(len(clean) // 2)],
             "marked": context.map(lambda item: self._sound(item[0].samples, item[1]), marked),
             # So that data with no marked noise still has that class.
             "rumble": [self._sound(_drowned_heart(rng), [0]) for _ in range(3 * LEAST_FRAMES)],
@@ -150,13 +150,13 @@ class Examples:
         powers, variance = self._frame(kind)
         burst = self._coloured(self._bursts[rng.integers(len(self._bursts))], 1.0)
         burst *= variance * decibels_down(2 * rng.uniform(*SNRS_DB))
-        part = powers[rng.integers(_HOPS - len(burst) + 1) :][: len(burst)]
+        span = powers[rng.integers(_HOPS - len(burst) + 1) :][: len(burst)]
         cosines = self._cosines[rng.integers(7 * _HOPS) :][: len(burst)]
-        part += burst + 1.9 * np.sqrt(part * burst) * cosines
+        span += burst + 1.9 * np.sqrt(span * burst) * cosines
         return powers
 
     def _coloured(self, powers: Singles, strength: float) -> Singles:
-        """A copy, half of the time with another tilt and the same power."""
+        """Gives a copy, which half of the time has another tilt and the same power."""
         if self._rng.random() < 0.5:
             return powers.copy()
         tilt, bow, *ripple = strength * self._rng.standard_normal(2 + bands.COUNT)
@@ -165,8 +165,8 @@ class Examples:
         return np.asarray(powers * (gains * sums.sum() / (gains @ sums)).astype(np.float32))
 
 
-def _made_heart(rng: np.random.Generator) -> Samples:
-    """What recordings seldom hold: very loud murmurs, extra sounds and extreme rates."""
+def _synthetic_heart(rng: np.random.Generator) -> Samples:
+    """Makes what recordings seldom hold: very loud murmurs, extra sounds and extreme rates."""
     if rng.random() < 0.6:
         return synth.to_samples(sick_heart(rng, FRAME / RATE).signal)
     heart = synth.heart(
@@ -186,7 +186,7 @@ def _drowned_heart(rng: np.random.Generator) -> Samples:
 
 
 def _noise(clips: Sequence[Samples], room: Surroundings, rng: np.random.Generator) -> Floats:
-    """A clip at another speed, a made-up voice, or handling. Some are muffled, as by a chest."""
+    """A clip at another speed, a synthetic voice, or handling. Some are muffled, as by a chest."""
     kind = rng.random()
     if kind < 0.04 and room.handling:
         return room.handling[rng.integers(len(room.handling))].astype(float)

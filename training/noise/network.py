@@ -14,19 +14,19 @@ from .examples import MARKED, Examples
 
 STEP_UNITS, FRAME_UNITS = 20, 64
 BATCH, AT_ONCE, USES = 48, 1536, 3
-"""Frames are made `AT_ONCE`, and each goes into `USES` batches."""
+"""Frames are drawn `AT_ONCE`, and each goes into `USES` batches."""
 
 LEVEL_SPREAD = 4.0
 """The usual size of a difference of levels, in units of 3 dB."""
 
 MARKED_OFFSET = 0.4
-"""Added to that class's log odds, so that about four in five marked frames are flagged."""
+"""This is added to that class's log odds, so that about four in five marked frames are flagged."""
 
 _SMOOTHING = design.leaky_mean(np.eye(design.HEARD), design.SMOOTHING_SHIFT).astype(np.float32)
 
 
 def batches(examples: Examples, rng: np.random.Generator) -> Iterator[tuple[Any, ...]]:
-    """For some frames: the steps' inputs and loudness, the measures, and the classes."""
+    """Yields endless batches of the steps' inputs and loudness, the measures, and the classes."""
     while True:
         levels, classes = examples.draw(AT_ONCE)
         steps = design.steps_of(np.asarray(levels))

@@ -31,9 +31,10 @@ static int leak_shift(uint32_t heard, int most) {
 
 static uint64_t power_q6(uint32_t level_q8) {
     const uint32_t whole = (level_q8 + ONE_Q8 - 1) / ONE_Q8;
-    const uint32_t part_q16 = (uint32_t)stethos_exp2_inline((0 - level_q8) % ONE_Q8 << 8);
+    const uint32_t fraction_q16 = (uint32_t)stethos_exp2_inline((0 - level_q8) % ONE_Q8 << 8);
     const uint32_t excess = 16 - STETHOS_NOISE_SUMMARY_POWER_BITS;
-    return whole < excess ? part_q16 >> (excess - whole) : (uint64_t)part_q16 << (whole - excess);
+    return whole < excess ? fraction_q16 >> (excess - whole)
+                          : (uint64_t)fraction_q16 << (whole - excess);
 }
 
 /* Adds a step to the bands' sums, fills the MLP's inputs, and returns the loudest band's level. */

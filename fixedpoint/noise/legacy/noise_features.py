@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ....reference.arrays import Ints
 from ....reference.noise.legacy import noise_features as design
-from ....reference.noise.noise import POOL, STEPS, pooled
+from ....reference.noise.noise import POOL, STEPS, by_step
 from ....reference.noise.paper.imbalance import FEATURES as SEVEN
 from ... import bands
 from ...arith import Constants
@@ -16,9 +16,15 @@ POWER_BITS = 11
 POWER_FLOOR = round(design.POWER_FLOOR * 2**POWER_BITS)
 
 
+def _best_correlation(tracks: Ints) -> Ints:
+    """The greatest autocorrelation at any heart period, and at least 0."""
+    sums = [(tracks[:, :, lag:] * tracks[:, :, :-lag]).sum(axis=2) for lag in design.LAGS]
+    return np.asarray(np.max(sums, axis=0, initial=0))
+
+
 def noise_features(levels_q8: Ints) -> Ints:
     """One row per whole 3 s of band levels."""
-    tracks = pooled(levels_q8) // POOL
+    tracks = by_step(levels_q8).sum(axis=2).swapaxes(1, 2) // POOL
     mean = tracks.sum(axis=2) // STEPS
     centred = tracks - mean[:, :, None]
     peak = centred.max(axis=2)
@@ -30,10 +36,10 @@ def noise_features(levels_q8: Ints) -> Ints:
         sliding_window_view(centred, design.HELD, axis=2).min(axis=3).max(axis=2),
         np.abs(centred).sum(axis=2) // STEPS,
         np.abs(np.diff(centred)).sum(axis=2) // STEPS,
-        design.best_correlation(coarse_q6) // (((coarse_q6**2).sum(axis=2) + (1 << 12)) >> 8),
+        _best_correlation(coarse_q6) // (((coarse_q6**2).sum(axis=2) + (1 << 12)) >> 8),
     ]
     power = exp2_negative_q16((peak[:, :, None] - centred) << 8)
-    sixths = (design.in_sixths(power) >> (16 - POWER_BITS)) + POWER_FLOOR
+    sixths = (design.in_sixths(power).sum(axis=3) >> (16 - POWER_BITS)) + POWER_FLOOR
     per_band = np.stack(per_band_q8, axis=2).reshape(-1, design.FEATURES - SEVEN)
     return np.hstack([per_band << (BITS - bands.BITS), imbalance(sixths)])
 

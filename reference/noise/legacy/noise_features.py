@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ... import bands
 from ...arrays import Floats, Number
-from ..noise import POOL, STEPS, pooled
+from ..noise import POOL, STEPS, by_step
 from ..paper.imbalance import FEATURES as SEVEN
 from ..paper.imbalance import imbalance
 
@@ -33,12 +33,12 @@ POWER_FLOOR = 2.0**-8
 
 
 def in_sixths(tracks: NDArray[Number]) -> NDArray[Number]:
-    """Sums over six equal parts, leaving out the odd steps at both ends."""
+    """Sorts each track's steps into six equal spans, leaving out the odd ones at both ends."""
     middle = tracks[:, :, STEPS % 6 // 2 :][:, :, : 6 * SIXTH]
-    return np.asarray(middle.reshape(-1, bands.COUNT, 6, SIXTH).sum(axis=3))
+    return middle.reshape(-1, bands.COUNT, 6, SIXTH)
 
 
-def best_correlation(tracks: NDArray[Number]) -> NDArray[Number]:
+def _best_correlation(tracks: Floats) -> Floats:
     """The greatest autocorrelation at any of `LAGS`, and at least 0."""
     sums = [(tracks[:, :, lag:] * tracks[:, :, :-lag]).sum(axis=2) for lag in LAGS]
     return np.asarray(np.max(sums, axis=0, initial=0))
@@ -46,7 +46,7 @@ def best_correlation(tracks: NDArray[Number]) -> NDArray[Number]:
 
 def noise_features(levels: Floats) -> Floats:
     """One row per whole 3 s of band levels: seven values for each band, then the paper's seven."""
-    tracks = pooled(levels) / POOL
+    tracks = by_step(levels).sum(axis=2).swapaxes(1, 2) / POOL
     mean = tracks.mean(axis=2)
     centred = tracks - mean[:, :, None]
     peak = centred.max(axis=2)
@@ -57,7 +57,7 @@ def noise_features(levels: Floats) -> Floats:
         sliding_window_view(centred, HELD, axis=2).min(axis=3).max(axis=2),
         np.abs(centred).mean(axis=2),
         np.abs(np.diff(centred)).sum(axis=2) / STEPS,
-        best_correlation(centred) / ((centred**2).sum(axis=2) + 1),
+        _best_correlation(centred) / ((centred**2).sum(axis=2) + 1),
     ]
-    sixths = in_sixths(2 ** (centred - peak[:, :, None])) + POWER_FLOOR
+    sixths = in_sixths(2 ** (centred - peak[:, :, None])).sum(axis=3) + POWER_FLOOR
     return np.hstack([np.stack(per_band, axis=2).reshape(-1, FEATURES - SEVEN), imbalance(sixths)])

@@ -17,7 +17,7 @@ def imbalance(sixths: Floats) -> Floats:
 
 
 def most_uneven(halves: NDArray[Number], thirds: NDArray[Number]) -> NDArray[Number]:
-    """The greatest spread of halves and of thirds, then the ratios of the first tracks with it."""
+    """Picks the greatest range of halves and of thirds, and the ratios of the tracks with them."""
     frames = np.arange(len(halves))
     halves = halves[frames, np.ptp(halves, axis=2).argmax(axis=1)]
     thirds = thirds[frames, np.ptp(thirds, axis=2).argmax(axis=1)]

@@ -30,7 +30,10 @@ def weights(taps: Floats = TAPS) -> Floats:
 
 
 def by_frame(magnitudes: NDArray[Number]) -> tuple[NDArray[Number], int]:
-    """(frame, time, bin), padded to whole frames, and how many output rows owe nothing to that."""
+    """Sorts the magnitudes by frame, time and bin, with zeros to fill the last frame.
+
+    Also counts the rows of output that do not depend on those zeros.
+    """
     whole, rest = divmod(len(magnitudes), TRACK_LENGTH)
     padded = np.pad(magnitudes, [(0, TRACK_LENGTH - rest), (0, 0)])
     rows = whole * STEPS + max(rest // DECIMATION - REACH, 0)

@@ -9,7 +9,7 @@
 
 STETHOS_BEGIN
 
-/* All are in Q8, and levels are log2 of power. */
+/* All are in Q8 and within +-174, and levels are log2 of power. */
 typedef struct {
     int32_t channel_means[STETHOS_NOISE_SUMMARY_CHANNELS];
     int32_t channel_peaks[STETHOS_NOISE_SUMMARY_CHANNELS];

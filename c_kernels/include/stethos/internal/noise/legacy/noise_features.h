@@ -11,6 +11,7 @@ STETHOS_BEGIN
 /* A frame's steps, and those of the next that arrive while it is measured. */
 #define STETHOS_NOISE_RING (STETHOS_NOISE_STEPS + STETHOS_BANDS / STETHOS_NOISE_POOL + 1)
 
+/* All are in Q12 and within +-44. */
 typedef struct {
     /* Each is measured from the band's mean, and that from the loudest heart band's. */
     struct {

@@ -10,7 +10,8 @@ STETHOS_BEGIN
 /* A frame is measured in this many parts, which add up to its halves and to its thirds. */
 #define STETHOS_SIXTHS 6
 
-/* The greatest imbalance of halves and of thirds, then those tracks' two and three power ratios. */
+/* The greatest imbalance of halves and of thirds, then those tracks' two and three power ratios.
+ * All lie from 0 to 3. */
 typedef struct {
     int32_t values_q12[STETHOS_IMBALANCE_FEATURES];
 } stethos_imbalance;

@@ -18,7 +18,7 @@ typedef struct {
 void stethos_modulation_init(stethos_modulation *self);
 
 /* Takes 200 records a second, and emits ten stethos_magnitudes a second, at most 0.45 s after the
- * moment that each stands for. Every 3 s frame is filtered by itself. */
+ * moment that each stands for. Every 3 s frame is filtered by itself. Outputs are below 2^28. */
 void stethos_modulation_push(stethos_modulation *self, const stethos_magnitudes *magnitudes,
                              size_t count, const stethos_sink *out);
 
