@@ -7,7 +7,7 @@ from ....fixedpoint.segment.paper.search import contour as fixed_contour
 from ....fixedpoint.segment.paper.search import pairing as fixed_pairing
 from ....fixedpoint.segment.paper.search import period as fixed_period
 from ....fixedpoint.segment.paper.search import timeline as fixed_timeline
-from ....fixedpoint.units import BITS
+from ....fixedpoint.segment.paper.search.contour import BITS
 from ....reference.segment.paper.search import beat_search, contour, pairing, period, timeline
 from ...pipelines.stage import INTERVAL, INTERVALS, Events, Record, Stage, Streaming, scaled
 from ..decimate import DECIMATE

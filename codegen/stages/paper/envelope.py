@@ -5,7 +5,7 @@ import numpy as np
 from ....fixedpoint.segment.paper.envelope import details as fixed_details
 from ....fixedpoint.segment.paper.envelope import peaks as fixed_peaks
 from ....fixedpoint.segment.paper.envelope import shannon as fixed_shannon
-from ....fixedpoint.units import BITS
+from ....fixedpoint.segment.paper.search.contour import BITS
 from ....reference.segment.paper.envelope import details, peaks, shannon
 from ...pipelines.stage import Record, Stage, Streaming, scaled
 from ..decimate import DECIMATE

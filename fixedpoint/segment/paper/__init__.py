@@ -1,1 +1,1 @@
-"""The segmenter of Rao et al., up to its possible beats."""
+"""The papers' segmenters in integers. `reference.segment.paper` describes their stages."""

@@ -5,9 +5,10 @@ import numpy as np
 from ....reference.arrays import Ints
 from ....reference.segment.paper import mixture as reference
 from ....reference.segment.paper.mixture import GRID, WIDTHS
+from ....reference.segment.paper.search.pairing import SCORE
 from ...arith import Constants, quantise, quotient, round_shift
 from ...logexp import log2_q8
-from ...units import Q8
+from .search.contour import BITS
 
 REACH = 15
 """From this many frames away on, every Gaussian rounds to 0."""
@@ -15,7 +16,7 @@ REACH = 15
 BELLS_Q12 = quantise(np.exp(-((np.arange(REACH + 1) / WIDTHS[:, None]) ** 2)), 12)
 FLOOR_SHIFT = -int(np.log2(reference.ERROR_FLOOR))
 HEIGHT_CAP_Q8, WIDTH_WEIGHT_Q8, OFFSET_Q8 = (
-    round(value * Q8.one)
+    round(value * 2**BITS)
     for value in (reference.HEIGHT_CAP, reference.WIDTH_WEIGHT, reference.OFFSET)
 )
 
@@ -29,6 +30,7 @@ def _without_line(rows: Ints) -> Ints:
 
 
 def score_beats(beats: Ints, frames_q8: Ints) -> Ints:
+    """The beats with their sounds' extents, and with the fit in their scores."""
     scored = beats.copy()
     for which, levels_q8 in reference.spans(beats, frames_q8):
         length = levels_q8.shape[1]
@@ -47,7 +49,8 @@ def score_beats(beats: Ints, frames_q8: Ints) -> Ints:
         lower_q8 = np.minimum(heights_q8.min(axis=0)[each, best], HEIGHT_CAP_Q8)
         gains_q8 = (log2_q8(plain_q12) - log2_q8(left_q12) + lower_q8) >> 1
         gains_q8 += WIDTH_WEIGHT_Q8 * (GRID[best, 0] - GRID[best, 1]) + OFFSET_Q8
-        reference.with_fit(scored, which, GRID[best], gains_q8)
+        reference.set_extents(scored, which, GRID[best])
+        scored[which, SCORE] += gains_q8
     return scored
 
 

@@ -4,7 +4,7 @@ It sets how readily faint beats count as a heart. The paper's gradient descent h
 built in: after its 100 steps, the Gaussians' heights are still near their high starting value.
 """
 
-from ...units import REAL, Rows, Units
+from ...arrays import Floats
 from .search.pairing import BRIGHTNESS, SCORE
 
 PRIOR = 1
@@ -13,8 +13,8 @@ BRIGHTEST = 2
 """A beat with this much treble over bass (6 dB) is more like music or a voice, and gets none."""
 
 
-def with_prior(beats: Rows, units: Units = REAL) -> Rows:
+def with_prior(beats: Floats) -> Floats:
     """The beats, with `PRIOR` added to the score of those that are deep enough."""
     raised = beats.copy()
-    raised[:, SCORE] += PRIOR * units.one * (beats[:, BRIGHTNESS] < BRIGHTEST * units.one)
+    raised[:, SCORE] += PRIOR * (beats[:, BRIGHTNESS] < BRIGHTEST)
     return raised

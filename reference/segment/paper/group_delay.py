@@ -5,15 +5,16 @@ first moment is enough, and it is taken of the product's sums over 10 ms.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...arrays import Floats
-from ...running import hop_sums, latest
-from ...units import Rows
+from ...arrays import Floats, Number
+from ...running import latest
+from ...stft import frames
 from .search.contour import HOP
 from .search.pairing import MIN_SPACING
 
 WINDOW = 10
-"""Frames under the Hann window: about the length of a heart sound."""
+"""The Hann window covers this many frames, which is about the length of a heart sound."""
 
 _OFFSETS = np.arange(WINDOW // 2) + 0.5
 WEIGHTS = _OFFSETS * np.cos(np.pi * _OFFSETS / WINDOW) ** 2 / 2
@@ -23,14 +24,8 @@ LAG = 7 + WINDOW // 2
 """The frames from a sound to its crossing: those of the filters, and half of the window."""
 
 
-def imbalances(product: Rows) -> Rows:
-    """For each frame, the later half of its window less the earlier, from the middle outwards."""
-    windows = latest(hop_sums(product, HOP), WINDOW)
-    return np.asarray(windows[:, WINDOW // 2 :] - windows[:, WINDOW // 2 - 1 :: -1])
-
-
-def crossings(moments: Rows) -> Rows:
-    """A candidate wherever the mass passes the middle. Its extent and score are for `mixture`."""
+def crossings(moments: NDArray[Number]) -> NDArray[Number]:
+    """Gives a candidate wherever the mass passes the middle, for `mixture` to size and score."""
     rows: list[list[int]] = []
     for seen in (np.flatnonzero((moments[:-1] > 0) & (moments[1:] <= 0)) + 1).tolist():
         if seen - LAG >= (rows[-1][0] + MIN_SPACING if rows else 0):
@@ -40,4 +35,6 @@ def crossings(moments: Rows) -> Rows:
 
 def candidates(product: Floats) -> Floats:
     """The candidates, as `pairing` takes them."""
-    return crossings(imbalances(product) @ WEIGHTS)
+    windows = latest(frames(product, HOP, HOP).sum(axis=1), WINDOW)
+    later, earlier = windows[:, WINDOW // 2 :], windows[:, WINDOW // 2 - 1 :: -1]
+    return crossings((later - earlier) @ WEIGHTS)

@@ -9,9 +9,9 @@ from functools import cache
 from itertools import product
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...arrays import Floats, Ints
-from ...units import Rows
+from ...arrays import Floats, Ints, Number
 from .search import contour
 from .search.pairing import S1, S2, SCORE
 
@@ -32,10 +32,12 @@ ERROR_FLOOR = 2.0**-6
 HEIGHT_CAP, WIDTH_WEIGHT, OFFSET = 4, 1.5, -4
 
 Fit = Callable[[Floats], tuple[Floats, Floats, Floats]]
-"""From rows of levels: each one's squared error, and its Gaussians' heights and widths."""
+"""A fit takes rows of levels, and gives each one's squared error, heights and widths."""
 
 
-def spans(beats: Rows, frames: Rows) -> Iterator[tuple[Ints, Rows]]:
+def spans(
+    beats: NDArray[Number], frames: NDArray[Number]
+) -> Iterator[tuple[Ints, NDArray[Number]]]:
     """The beats of each length, and a row of the contour's levels around each."""
     peaks = beats[:, [S1.start, S2.start]].astype(np.int64)
     gaps = peaks[:, 1] - peaks[:, 0]
@@ -96,11 +98,10 @@ def descent_fit(
     return ((errors * scale) ** 2).sum(axis=1), heights * scale, np.abs(widths) * (length - 1)
 
 
-def with_fit(beats: Rows, which: Ints, widths: Ints, gains: Rows) -> None:
-    """Give the beats at `which` the extents of their places in `WIDTHS`, and add to the scores."""
+def set_extents(beats: NDArray[Number], which: Ints, widths: Ints) -> None:
+    """Gives the sounds of the beats at `which` the extents of their places in `WIDTHS`."""
     for sound, chosen in zip((S1, S2), widths.T, strict=True):
         beats[which, sound.start + 1 : sound.stop] = EXTENTS[chosen]
-    beats[which, SCORE] += gains
 
 
 def score_beats(beats: Floats, frames: Floats, fit: Fit = grid_fit) -> Floats:
@@ -117,5 +118,6 @@ def score_beats(beats: Floats, frames: Floats, fit: Fit = grid_fit) -> Floats:
         places = np.interp(np.log(widths), np.log(WIDTHS), np.arange(len(WIDTHS)))
         gains = (np.log2(plain / left) + np.minimum(heights.min(axis=1), HEIGHT_CAP)) / 2
         gains += WIDTH_WEIGHT * (places[:, 0] - places[:, 1]) + OFFSET
-        with_fit(scored, which, places.round().astype(np.int64), gains)
+        set_extents(scored, which, places.round().astype(np.int64))
+        scored[which, SCORE] += gains
     return scored

@@ -1,10 +1,10 @@
 """Rao et al.'s multiscale product: five SWT details multiplied, and half-wave rectified."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...arrays import Floats
+from ...arrays import Floats, Number
 from ...running import latest
-from ...units import Rows
 
 WAVELET = "bior1.5"
 TAPS = 10
@@ -14,7 +14,7 @@ DELAYS = [(TAPS - 1) * (2**LEVELS - 2**level) // 2 for level in range(1, LEVELS 
 """The samples that bring each level's centre into line with the last one's."""
 
 
-def aligned(transform: Rows) -> Rows:
+def aligned(transform: NDArray[Number]) -> NDArray[Number]:
     """The details in the rows of `swt`, one level a row, delayed so that their centres meet."""
     return np.array([latest(transform[:, at], d + 1)[:, 0] for at, d in enumerate(DELAYS)])
 

@@ -1,11 +1,10 @@
 """Javed et al.'s peaks and boundaries: the candidate sounds in a Shannon envelope."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import NDArray
 
+from ....arrays import Flags, Floats, Ints, Number
 from ....running import latest
-from ....units import REAL, Rows, Units
 from . import shannon
 
 SPACING = 6
@@ -15,32 +14,38 @@ REACH = 7
 """The most frames that a boundary is looked for on each side."""
 
 TAIL = 3
-"""Frames added after a sound, whose end is too faint to show in the envelope."""
+"""This many frames are added after a sound, whose end is too faint to show in the envelope."""
 
 HEIGHT_CAP = 4
 OFFSET = -2
 """A candidate's score is its height up to the cap, plus the offset."""
 
-
-def threshold(units: Units) -> Any:
-    """Half a deviation below the mean, which is low enough to keep weak sounds."""
-    return units.divide(-units.one, 2)
+THRESHOLD = -0.5
+"""A peak may be half a deviation below the mean, which is low enough to keep weak sounds."""
 
 
-def peaks(envelope: Rows, units: Units = REAL) -> Rows:
+def peaks(envelope: Floats) -> Floats:
     """The candidates, as `pairing` takes them.
 
-    A peak must pass `threshold`. Its boundaries are where the envelope falls to that plus a quarter
-    of its height.
+    A peak's boundaries are where the envelope falls to `THRESHOLD` plus a quarter of its height.
     """
+    seen, windows = find_peaks(envelope, THRESHOLD)
+    heights = windows[:, REACH]
+    inside = windows > THRESHOLD + heights[:, None] / 4
+    return candidates(seen, inside, np.minimum(heights, HEIGHT_CAP) + OFFSET)
+
+
+def find_peaks(envelope: NDArray[Number], least: float) -> tuple[Ints, NDArray[Number]]:
+    """Gives the frame at which each peak above `least` is seen, and the envelope around it."""
     windows = latest(envelope, 2 * REACH + 1)
-    least = threshold(units)
     highest = windows[:, REACH - SPACING : REACH + SPACING + 1].argmax(axis=1) == SPACING
     seen = np.flatnonzero(highest & (windows[:, REACH] > least))
     seen = seen[seen >= REACH + shannon.LAG]
-    heights = windows[seen, REACH]
-    inside = windows[seen] > (least + units.divide(heights, 4))[:, None]
+    return seen, windows[seen]
+
+
+def candidates(seen: Ints, inside: Flags, scores: NDArray[Number]) -> NDArray[Number]:
+    """Makes the records. A sound extends from its peak for as long as its frames are `inside`."""
     before = inside[:, REACH - 1 :: -1].cumprod(axis=1).sum(axis=1)
     after = inside[:, REACH + 1 :].cumprod(axis=1).sum(axis=1) + 1 + TAIL
-    scores = np.minimum(heights, HEIGHT_CAP * units.one) + OFFSET * units.one
     return np.column_stack([seen - REACH - shannon.LAG, before, after, scores, seen + 1])

@@ -6,7 +6,7 @@ from ....arrays import Floats, Ints
 from ....running import latest, running_mean
 
 WINDOW = 5
-"""Samples in a frame. Two frames end in every WINDOW samples."""
+"""A frame holds this many samples, and frames overlap by half."""
 
 DECAY = 2.0**-8
 """How far the running peak falls each sample, in log2 of amplitude: 6 dB a second."""

@@ -4,16 +4,14 @@ The energy is taken in Haar bands, so that rumble and hiss count for little and 
 pitch as well as a level.
 """
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from .... import RATE
 from ....arrays import Floats
 from ....decimate import HALF_RATE
 from ....fir import fir
-from ....running import hop_sums, latest, running_mean
-from ....units import Rows
+from ....running import latest, running_mean
+from ....stft import frames
 
 FRAME_RATE = 100
 FRAME = RATE // FRAME_RATE
@@ -21,16 +19,16 @@ HOP = HALF_RATE // FRAME_RATE
 WINDOW = 5
 
 WIDTHS = (2, 4, 8, 16)
-"""Samples in each half of the bands' steps. They peak near 380, 190, 90 and 45 Hz."""
+"""Each half of a band's step has so many samples. The bands peak near 380, 190, 90 and 45 Hz."""
 
 FLOOR = 16.0
-"""Added to each energy: about what a tone of half a count gives."""
+"""This is added to each energy. It is about what a tone of half a count gives."""
 
 LAG = 3
 """The frames by which the contour is behind the audio."""
 
 LEVEL, LOUDNESS, PITCH, BRIGHTNESS = range(4)
-"""A row: the energy of the lower three bands, the same less its running mean, and the energies
+"""A row holds the energy of the lower three bands, the same less its running mean, and the energies
 at 190 Hz and at 380 Hz, each less that at 45 Hz."""
 
 
@@ -39,15 +37,15 @@ def haar_step(width: int) -> Floats:
     return np.repeat([0.0, 1.0, -1.0], [WIDTHS[-1] - width, width, width])
 
 
-def energies(bands: Iterable[Rows]) -> Rows:
-    """The energy per frame of the lower three bands together, and at 190, 380 and 45 Hz."""
-    sums = (latest(hop_sums(band**2, HOP), WINDOW).sum(axis=1) for band in bands)
-    top, upper, middle, lower = sums
-    return np.array([upper + middle + lower, upper, top, lower])
+def _energy(x: Floats, width: int) -> Floats:
+    """The energy of one band in each frame's window."""
+    band = fir(x, haar_step(width) / (2 * width))
+    return np.asarray(latest(frames(band**2, HOP, HOP).sum(axis=1), WINDOW).sum(axis=1))
 
 
 def contour(x: Floats) -> Floats:
     """One row per frame of a 2 kHz signal."""
-    bands = (fir(x, haar_step(width) / (2 * width)) for width in WIDTHS)
-    level, upper, top, lower = np.log2(FLOOR + energies(bands))
+    top, upper, middle, lower = (_energy(x, width) for width in WIDTHS)
+    energies = np.array([upper + middle + lower, upper, top, lower])
+    level, upper, top, lower = np.log2(FLOOR + energies)
     return np.column_stack([level, level - running_mean(level), upper - lower, top - lower])

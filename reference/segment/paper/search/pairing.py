@@ -6,7 +6,7 @@ runs from peak - before up to peak + after, and `known` frames had passed when i
 
 import numpy as np
 
-from ....units import REAL, Rows, Units
+from ....arrays import Floats, Ints
 from . import contour
 
 MIN_SPACING = 6
@@ -23,14 +23,14 @@ WEIGHT_BITS = 3
 """The weights are in eighths."""
 
 PEAK, SOUND = 0, slice(0, 3)
-"""Of a candidate: its peak, and that with the frames before and after it."""
+"""These pick a candidate's peak, and its peak with the frames before and after it."""
 
 S1, S2 = slice(0, 3), slice(3, 6)
 SCORE, BRIGHTNESS, KNOWN = 6, 7, 8
 """A beat is a row of each sound's (peak, before, after), and then these."""
 
 
-def pair(candidates: Rows, frames: Rows, units: Units = REAL) -> Rows:
+def pair(candidates: Floats, frames: Floats) -> Floats:
     """Every possible beat, in the order of its S2 and then of its S1. `frames` is the contour.
 
     A beat has the score of its weaker candidate. It gains if both are loud, and if the second is
@@ -38,26 +38,28 @@ def pair(candidates: Rows, frames: Rows, units: Units = REAL) -> Rows:
     """
     peak, before, after, score, known = candidates.T
     at = peak.astype(np.int64)
-    later, back = np.mgrid[: len(at), MAX_GAP // MIN_SPACING : 0 : -1]
-    gaps = at[later] - at[np.maximum(later - back, 0)]
-    possible = (later >= back) & (gaps >= MIN_GAP) & (gaps <= MAX_GAP)
-    first, second = (later - back)[possible], later[possible]
-
+    first, second = possible_pairs(at)
     _, loudness, pitch, brightness = frames[at + contour.LAG].T
-    loudness = loudness.clip(-LOUDNESS_CAP * units.one, LOUDNESS_CAP * units.one)
-    rise = (pitch[second] - pitch[first]).clip(-PITCH_CAP * units.one, PITCH_CAP * units.one)
-    length = (before + after) * units.one
+    loudness, length = loudness.clip(-LOUDNESS_CAP, LOUDNESS_CAP), before + after
     cues = (
         LOUDNESS_WEIGHT * (loudness[first] + loudness[second])
-        + PITCH_WEIGHT * rise
+        + PITCH_WEIGHT * (pitch[second] - pitch[first]).clip(-PITCH_CAP, PITCH_CAP)
         + LENGTH_WEIGHT * (length[first] - length[second])
     )
     return np.column_stack(
         [
             candidates[first, SOUND],
             candidates[second, SOUND],
-            np.minimum(score[first], score[second]) + units.divide(cues, 1 << WEIGHT_BITS),
-            units.divide(brightness[first] + brightness[second], 2),
+            np.minimum(score[first], score[second]) + cues / 2**WEIGHT_BITS,
+            (brightness[first] + brightness[second]) / 2,
             known[second],
         ]
     )
+
+
+def possible_pairs(peaks: Ints) -> tuple[Ints, Ints]:
+    """The numbers of the first and the second candidate of each pair that may be a beat."""
+    later, back = np.mgrid[: len(peaks), MAX_GAP // MIN_SPACING : 0 : -1]
+    gaps = peaks[later] - peaks[np.maximum(later - back, 0)]
+    possible = (later >= back) & (gaps >= MIN_GAP) & (gaps <= MAX_GAP)
+    return (later - back)[possible], later[possible]

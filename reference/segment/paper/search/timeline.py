@@ -6,9 +6,10 @@ Each round of proposals is in time order, and closes with one of state UNKNOWN.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ....arrays import Number
 from ....states import S1, S2, UNKNOWN
-from ....units import Rows
 from .contour import FRAME
 
 START, PEAK, END, STATE, PAUSE, DUE, NOW, WIDTH = range(8)
@@ -17,7 +18,7 @@ DELAY = 300
 """An interval is emitted at most this many frames after it starts."""
 
 
-def intervals(proposals: Rows) -> Rows:
+def intervals(proposals: NDArray[Number]) -> NDArray[Number]:
     """Rows of (start, end, state, known at) in samples, without gaps from sample 0."""
     rows = []
     decided, previous = 0, UNKNOWN

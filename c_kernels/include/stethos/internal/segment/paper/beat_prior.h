@@ -1,4 +1,5 @@
-/* Adds a constant to each deep beat's score, so that fainter ones count as a heart. No delay. */
+/* Adds a constant to each deep beat's score, so that fainter ones count as a heart. It adds no
+ * delay. */
 #ifndef STETHOS_BEAT_PRIOR_H
 #define STETHOS_BEAT_PRIOR_H
 

@@ -1,4 +1,5 @@
-/* Scores each possible beat by how well a line and two Gaussians fit the contour. No delay. */
+/* Scores each possible beat by how well a line and two Gaussians fit the contour. It adds no delay.
+ */
 #ifndef STETHOS_MIXTURE_H
 #define STETHOS_MIXTURE_H
 

@@ -11,7 +11,7 @@ STETHOS_BEGIN
 /* The first filter: from the 2 kHz signal in Q12 to its level-3 approximation in Q11. */
 void stethos_details_init_approximation(stethos_decimate *filter);
 
-/* The second: from that to the sum of the details in Q10. */
+/* The second: from that to the sum of the details in Q10. Both outputs are within 2^29. */
 void stethos_details_init(stethos_decimate *filter);
 
 STETHOS_END

@@ -17,7 +17,8 @@ typedef struct {
 
 void stethos_shannon_init(stethos_shannon *self);
 
-/* Takes the 250 Hz details, and emits an int16_t per frame: standard deviations in Q8. */
+/* Takes the 250 Hz details, and emits an int16_t per frame: standard deviations in Q8, within 12.
+ */
 void stethos_shannon_push(stethos_shannon *self, const int32_t *details_q10, size_t count,
                           const stethos_sink *out);
 

@@ -15,7 +15,7 @@ typedef struct {
     int32_t s2_peak;
     int16_t score_q8, brightness_q8;
     uint8_t gap;
-    uint8_t extents[2]; /* Of S1 and S2: 16 * before + after. */
+    uint8_t extents[2]; /* For S1 and S2, each holds 16 * before + after. */
 } stethos_search_beat;
 
 typedef struct {

@@ -1,5 +1,5 @@
 /* The sounds and beats that the envelope and paper segmenters choose from. Times count frames of
- * 10 ms since init. */
+ * 10 ms since init. Candidates are at least 6 frames apart, and scores are within 128. */
 #ifndef STETHOS_CANDIDATE_H
 #define STETHOS_CANDIDATE_H
 
@@ -7,7 +7,7 @@
 
 STETHOS_BEGIN
 
-/* It runs from peak - before up to peak + after. */
+/* A sound runs from peak - before up to peak + after. */
 typedef struct {
     int32_t peak, before, after;
 } stethos_sound;

@@ -1,4 +1,5 @@
-/* Pairs each candidate sound, as an S2, with every earlier one that could be its S1. No delay. */
+/* Pairs each candidate sound, as an S2, with every earlier one that could be its S1. It adds no
+ * delay. */
 #ifndef STETHOS_PAIRING_H
 #define STETHOS_PAIRING_H
 

@@ -22,7 +22,7 @@ typedef struct {
 
 void stethos_period_init(stethos_period *self);
 
-/* Emits one stethos_periods every STETHOS_PERIOD_STEP frames. */
+/* Emits one stethos_periods every STETHOS_PERIOD_STEP frames. Its lags lie from 26 to 178. */
 void stethos_period_push(stethos_period *self, const stethos_contour_frame *frames, size_t count,
                          const stethos_sink *out);
 

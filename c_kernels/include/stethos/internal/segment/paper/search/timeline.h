@@ -18,12 +18,12 @@ typedef struct {
 
 typedef struct {
     int32_t decided;  /* Where the last interval ended. */
-    int32_t previous; /* Its state. */
+    int32_t previous; /* The state of that interval. */
 } stethos_timeline;
 
 void stethos_timeline_init(stethos_timeline *self);
 
-/* Emits up to two of stethos_interval per proposal. */
+/* Emits up to two of stethos_interval per proposal. Their times are multiples of 40 samples. */
 void stethos_timeline_push(stethos_timeline *self, const stethos_proposal *proposals, size_t count,
                            const stethos_sink *out);
 
