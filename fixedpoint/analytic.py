@@ -3,15 +3,15 @@
 import numpy as np
 
 from ..reference.analytic import DECIMATION, LENGTH, TAPS
-from ..reference.arrays import Ints
+from ..reference.arrays import Floats, Ints
 from ..reference.stft import frames
 from .arith import Constants, quantise
 
 BITS = 15
 
 
-def _taps_q15(taps: np.ndarray) -> Ints:
-    """Rounded through their running sum, so that they still add up to zero."""
+def _taps_q15(taps: Floats) -> Ints:
+    """Rounds the taps through their running sum, so that they still add up to zero."""
     return np.diff(quantise(taps.cumsum(), BITS), prepend=0)
 
 

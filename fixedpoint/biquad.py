@@ -15,7 +15,7 @@ from .arith import Constants, quantise, round_shift, saturate
 COEFFICIENT_BITS = 30
 SAMPLE_BITS = 31
 FRACTION_BITS = 13
-"""Of a 16-bit sample inside the cascade, which leaves 12 dB of headroom."""
+"""Inside the cascade a 16-bit sample has this many fraction bits, and 12 dB of headroom."""
 
 _LARGEST = 2 - 2.0**-20
 _LARGEST_SUM = 4
@@ -44,7 +44,7 @@ def from_sos(sos: ArrayLike) -> Ints:
 
 
 def _with_shared_gain(rows: Floats) -> Floats:
-    """The numerators, scaled."""
+    """Scales the numerators, so that no section's output is needlessly large or small."""
     resonances = np.abs(np.angle([pole for row in rows for pole in np.roots(row[3:])]))
     angles = np.concatenate([_GRID, resonances])
     response, owed = np.ones(len(angles)), 1.0

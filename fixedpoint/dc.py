@@ -7,7 +7,7 @@ from ..reference.dc import LEAK_SHIFT
 from .arith import Constants
 
 BITS = 13
-"""Fraction bits of the output, which stays within 2**29."""
+"""The output has this many fraction bits, and stays within 2**29."""
 
 
 def remove_dc(x: Ints) -> Ints:

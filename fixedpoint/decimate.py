@@ -12,7 +12,7 @@ HALF_BAND_Q15 = q15(reference.HALF_BAND)
 MAX_TAPS = 78
 
 BITS = dc.BITS - 1
-"""Fraction bits of the 2 kHz signal."""
+"""The 2 kHz signal has this many fraction bits."""
 
 
 def decimate(x: Ints, taps_q15: Ints = HALF_BAND_Q15, factor: int = 2) -> Ints:

@@ -8,7 +8,7 @@ from ..reference.dwt import WAVELET
 from .arith import Constants, mul_32x16, q15, wide
 
 FILTERS_Q15 = q15(pywt.Wavelet(WAVELET).filter_bank)
-"""Rows: analysis low-pass and high-pass, then synthesis low-pass and high-pass."""
+"""The rows are the analysis low-pass and high-pass, then the synthesis low-pass and high-pass."""
 
 TAPS = FILTERS_Q15.shape[1]
 

@@ -16,7 +16,7 @@ SLOPE_BITS = 4
 
 
 def _slope(rise: Ints, span: Ints) -> Ints:
-    """In Q4, rounded towards zero as C divides."""
+    """The slope in Q4, rounded towards zero as C divides."""
     return quotient(rise << SLOPE_BITS, span)
 
 
@@ -41,16 +41,16 @@ def sift(rows: Ints) -> Ints:
 
 
 def emd(rows: Ints, modes: int, sifts: int = SIFTS) -> Ints:
-    """For each row of 2 to 32768 values within `LIMIT`: its `modes`, and then the residue."""
+    """Splits each row of 2 to 32768 values within `LIMIT` into `modes` and a residue."""
     if len(rows) == 0:
         return np.zeros((0, modes + 1, rows.shape[1]), np.int64)
-    parts, residue = [], wide(rows)
+    found, residue = [], wide(rows)
     for _ in range(modes):
-        parts.append(residue)
+        found.append(residue)
         for _ in range(sifts):
-            parts[-1] = sift(parts[-1])
-        residue = (residue - parts[-1]).clip(-LIMIT, LIMIT)
-    return np.stack([*parts, residue], axis=1)
+            found[-1] = sift(found[-1])
+        residue = (residue - found[-1]).clip(-LIMIT, LIMIT)
+    return np.stack([*found, residue], axis=1)
 
 
 def c_constants() -> Constants:

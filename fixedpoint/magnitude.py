@@ -6,7 +6,7 @@ from ..reference.arrays import Ints
 from .arith import Constants, bit_length, quantise, wide
 
 BITS = 6
-"""Fraction bits of the stage's output, which stays within 2**28."""
+"""The stage's output has this many fraction bits, and stays within 2**28."""
 
 
 def _lines() -> Ints:

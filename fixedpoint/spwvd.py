@@ -24,7 +24,7 @@ from .arith import Constants, mul_32x16, q15, scale, signed_bits
 from .rfft import rfft
 
 FFT_SIZE = 2 * BINS
-"""The smallest that the library has. Every other bin is used."""
+"""The library has no smaller FFT, so every other bin of this one is used."""
 
 SIGNAL_BITS = 14
 PRODUCT_BITS = 15

@@ -9,7 +9,7 @@ from .stft import frames
 LENGTH = 96
 DECIMATION = 2
 BAND_HZ = (110, 890)
-"""Half-amplitude edges. A quadratic distribution would spread the rumble below over every bin."""
+"""The gain is a half at these edges. A quadratic distribution would spread lower rumble widely."""
 
 
 def _taps() -> Complexes:
@@ -22,7 +22,7 @@ def _taps() -> Complexes:
 
 
 TAPS = _taps()
-"""For the oldest sample first. A tone of amplitude 2 in the band comes out with modulus 1."""
+"""The oldest sample's tap is first. A tone of amplitude 2 in the band comes out with modulus 1."""
 
 
 def analytic(x: Floats) -> Complexes:

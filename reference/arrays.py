@@ -13,4 +13,4 @@ Samples = NDArray[np.int16]
 Flags = NDArray[np.bool_]
 
 Number = TypeVar("Number", np.float64, np.int64)
-"""For code that the float and the integer layer share."""
+"""Types the searches that only compare and pick, which the float and the integer layer share."""

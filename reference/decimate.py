@@ -7,7 +7,7 @@ from .fir import fir, low_pass
 HALF_RATE = RATE // 2
 
 HALF_BAND = low_pass(23, HALF_RATE / 2, RATE)
-"""Flat within 0.1 dB up to 700 Hz, and 40 dB down from 1300 Hz."""
+"""This filter is flat within 0.1 dB up to 700 Hz, and 40 dB down from 1300 Hz."""
 
 LAG = 5
 """The output samples by which `HALF_BAND` delays."""

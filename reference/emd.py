@@ -71,13 +71,13 @@ def sift(rows: Floats) -> Floats:
 
 
 def emd(rows: Floats, modes: int, sifts: int = SIFTS) -> Floats:
-    """For each row of two or more samples: its `modes`, fastest first, and then the residue."""
-    parts = np.zeros((len(rows), modes + 1, rows.shape[1]))
-    parts[:, -1] = rows
+    """Splits each row of two or more samples into `modes`, fastest first, and a residue."""
+    components = np.zeros((len(rows), modes + 1, rows.shape[1]))
+    components[:, -1] = rows
     for number in range(modes if len(rows) else 0):
-        mode = parts[:, -1]
+        mode = components[:, -1]
         for _ in range(sifts):
             mode = sift(mode)
-        parts[:, number] = mode
-        parts[:, -1] -= mode
-    return parts
+        components[:, number] = mode
+        components[:, -1] -= mode
+    return components

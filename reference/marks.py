@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
-from typing import Any, TypeVar
+from typing import TypeVar
 
 Values = TypeVar("Values")
 
-OBSERVER: ContextVar[Callable[[str, Any], None] | None] = ContextVar("observer", default=None)
+OBSERVER: ContextVar[Callable[[str, object], None] | None] = ContextVar("observer", default=None)
 
 
 def mark(name: str, values: Values) -> Values:

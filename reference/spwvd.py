@@ -11,10 +11,10 @@ SMOOTHING = 31
 SPAN = 2 * (LAGS - 1) + SMOOTHING
 HOP = DEFAULT.hop() // analytic.DECIMATION
 BINS = 2 * LAGS
-"""From 0 up to 1 kHz, 15.625 Hz apart."""
+"""The bins run from 0 up to 1 kHz, and are 15.625 Hz apart."""
 
 LAG_WINDOW = hann(2 * LAGS)[LAGS:]
-"""The half from lag 0 on. It smooths along frequency."""
+"""This window smooths along frequency. Only its half from lag 0 on is needed."""
 
 TIME_WINDOW = hann(SMOOTHING + 1)[1:] / hann(SMOOTHING + 1).sum()
 

@@ -32,10 +32,13 @@ class Framing:
 
 
 PAPER = Framing(window_s=0.020, hop_s=0.005)
-"""Ramos et al.: 20 ms with 75% overlap."""
+"""Ramos et al. use windows of 20 ms that overlap by 75%."""
 
 DEFAULT = Framing(window_s=0.030, hop_s=0.010)
-"""Half the frames of `PAPER`, finer in frequency, and its squared windows sum to a constant."""
+"""This needs half the frames of `PAPER`, and its bins are sharper.
+
+Its squared windows sum to a constant, so that audio can be rebuilt from its spectra.
+"""
 
 
 def hann(length: int) -> Floats:
@@ -57,8 +60,8 @@ def stft(x: Floats, framing: Framing = DEFAULT, rate: float = RATE) -> Complexes
 
 def overlap_add(rows: NDArray[Number], hop: int, length: int) -> NDArray[Number]:
     """The first `length` samples of the sum of `rows`, each placed where `frames` took it."""
-    parts = rows.shape[1] // hop
-    hops = np.zeros((max(len(rows), length // hop) + parts, hop), rows.dtype)
-    for part in range(parts):
-        hops[part : part + len(rows)] += rows[:, part * hop : (part + 1) * hop]
-    return hops[parts - 1 :].ravel()[:length]
+    overlap = rows.shape[1] // hop
+    hops = np.zeros((max(len(rows), length // hop) + overlap, hop), rows.dtype)
+    for number in range(overlap):
+        hops[number : number + len(rows)] += rows[:, number * hop : (number + 1) * hop]
+    return hops[overlap - 1 :].ravel()[:length]

@@ -4,8 +4,6 @@ They maximise the sum of the pieces' correlation coefficients, which gives a sou
 much say as its body. This minimises the squared distance.
 """
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -28,7 +26,7 @@ def best_path(candidates: NDArray[Number], target: NDArray[Number]) -> NDArray[N
     """The chain of `candidates`, laid out as by `joints`, that is nearest to `target`."""
     pieces = len(candidates)
     costs = ((candidates - target.reshape(pieces, 1, 1, -1)) ** 2).sum(axis=-1)
-    totals: NDArray[Any] = np.zeros(len(MOVES), costs.dtype)
+    totals: NDArray[Number] = np.zeros(len(MOVES), costs.dtype)
     origins = []
     for cost in costs:
         reached = totals[:, None] + cost

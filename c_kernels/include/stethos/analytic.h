@@ -19,7 +19,8 @@ typedef struct {
 
 void stethos_analytic_init(stethos_analytic *self);
 
-/* Takes audio, and emits one stethos_analytic_value with every second sample. */
+/* Takes audio, and emits one stethos_analytic_value with every second sample. Its real and
+ * imaginary values are ADC counts in Q15, within 1.5 * 2^30. */
 void stethos_analytic_push(stethos_analytic *self, const int16_t *samples, size_t count,
                            const stethos_sink *out);
 

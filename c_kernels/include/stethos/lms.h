@@ -28,8 +28,9 @@ static inline void stethos_lms_set_weight(stethos_lms *self, size_t delay, int32
 }
 
 /* Writes `primary` less the filtered `reference`, saturated, and adapts after each sample. No
- * sample moves the weights by more than 1/8, and no input overflows. While the reference is silent
- * the primary passes unchanged. `errors` may be either input, or start before it. */
+ * sample moves the weights by more than 1/8, they are clamped to +-4 every 31 samples, and no input
+ * overflows. While the reference is silent the primary passes unchanged. `errors` may be either
+ * input, or start before it. */
 void stethos_lms_run(stethos_lms *self, const int16_t *reference, const int16_t *primary,
                      size_t count, int16_t *errors);
 

@@ -15,7 +15,8 @@ typedef struct {
     int32_t bins_q6[STETHOS_STFT_BINS];
 } stethos_magnitudes;
 
-/* Emits one stethos_magnitudes per spectrum. `self` is the record, and needs no initialising. */
+/* Emits one stethos_magnitudes per spectrum, in counts in Q6 and below 2^28. `self` is the record,
+ * and needs no initialising. */
 void stethos_magnitudes_push(stethos_magnitudes *self, const stethos_spectrum *spectra,
                              size_t count, const stethos_sink *out);
 

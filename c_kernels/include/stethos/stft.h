@@ -7,7 +7,8 @@
 
 STETHOS_BEGIN
 
-/* The DFT of a windowed frame, in ADC counts, is bins * 2^exponent. */
+/* The DFT of a windowed frame, in ADC counts, is bins * 2^exponent. The bins' powers sum to at most
+ * 2^29, and the exponent lies from -15 to 8. */
 typedef struct {
     int16_t bins[2 * STETHOS_STFT_BINS] STETHOS_ALIGNED; /* (real, imaginary), 31.25 Hz apart */
     int16_t exponent;

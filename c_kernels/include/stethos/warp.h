@@ -12,7 +12,7 @@ STETHOS_BEGIN
  *
  * The three arrays hold `length` samples, at most 32768, and `out` is neither of the others.
  * `pieces` divides `length` and is at most STETHOS_WARP_MOST_PIECES. `step` is less than a quarter
- * of a piece. */
+ * of a piece. Each output lies between two of the pattern's samples, so none overflows. */
 void stethos_warp(const int16_t *pattern, const int16_t *target, size_t length, size_t pieces,
                   size_t step, int16_t *out);
 
