@@ -17,10 +17,10 @@ BANDS_HZ = ((0, 300), (300, 600), (600, 1500))
 VARIANTS = {"without warping": False, "with warping": True}
 
 
-def in_counts(made: Simulation) -> tuple[Audio, Floats]:
+def in_counts(simulation: Simulation) -> tuple[Audio, Floats]:
     """The recording, and the heart sounds in it."""
-    samples = synth.to_samples(made.signal)
-    return Audio.from_array(samples), made.heart * samples.std() / made.signal.std()
+    samples = synth.to_samples(simulation.signal)
+    return Audio.from_array(samples), simulation.heart * samples.std() / simulation.signal.std()
 
 
 def band_power_db(x: Floats, low_hz: int, high_hz: int) -> str:
@@ -31,8 +31,8 @@ def band_power_db(x: Floats, low_hz: int, high_hz: int) -> str:
 
 
 def table_one(seed: int) -> list[list[str]]:
-    made = simulate(seed)
-    audio, heart = in_counts(made)
+    simulation = simulate(seed)
+    audio, heart = in_counts(simulation)
     sounds = {"inserted": heart} | {
         f"estimated {name}": lung(audio, method="paper", warp=warp).heart
         for name, warp in VARIANTS.items()
@@ -41,7 +41,7 @@ def table_one(seed: int) -> list[list[str]]:
     return [["SNR, dB", *snrs]] + [
         [
             f"{low}-{high} Hz, {name}",
-            *(band_power_db(x[span], low, high) for span in made.s1_spans),
+            *(band_power_db(x[span], low, high) for span in simulation.s1_spans),
         ]
         for low, high in BANDS_HZ
         for name, x in sounds.items()
@@ -50,11 +50,11 @@ def table_one(seed: int) -> list[list[str]]:
 
 def gains(seeds: range) -> list[list[str]]:
     results: dict[str, list[float]] = {}
-    for made in map(simulate, seeds):
-        audio, heart = in_counts(made)
+    for simulation in map(simulate, seeds):
+        audio, heart = in_counts(simulation)
         runs = {f"paper, {n}": lung(audio, method="paper", warp=w) for n, w in VARIANTS.items()}
         runs["paper, given the breath hold"] = lung(
-            audio, method="paper", breath_hold=made.breath_hold_s
+            audio, method="paper", breath_hold=simulation.breath_hold_s
         )
         runs["default"] = lung(audio)
         given = audio.samples.astype(np.float64)

@@ -18,7 +18,7 @@ SLOPE_SHIFT = (SLOPE_SPAN // 2).bit_length() - 1
 """What is left to divide by after `mul_32x16`, which halves a product with a Q15 value."""
 
 REACH, STEP_BITS = 8 << SCORE_BITS, SCORE_BITS - 3
-"""The table of the logistic function runs from -8 to 8 in eighths."""
+"""The table of the logistic function runs from -8 to 8 in steps of 1/8."""
 
 LOGISTIC_Q15 = quantise(1 / (1 + np.exp(-np.linspace(-8, 8, (2 * REACH >> STEP_BITS) + 1))), BITS)
 
@@ -48,12 +48,17 @@ def running_means(levels_q8: Ints, design: Design) -> Ints:
     return means_q15
 
 
+def features(levels_q8: Ints, design: Design) -> Ints:
+    """What the MLP reads besides its state: the excess over the means, and their shape."""
+    levels_q15, means_q15 = levels_q8 << _FINER, running_means(levels_q8, design)
+    excess = levels_q15[reference.masked_frames(len(levels_q8), design)] - means_q15
+    shape = means_q15 - means_q15.sum(axis=1, keepdims=True) // design.bands
+    return np.hstack([excess, levels_q15 - means_q15, shape] if design.ahead else [excess, shape])
+
+
 def masks(levels_q8: Ints, model: Model, design: Design) -> Ints:
     """For each row of `levels_q8`, the fraction of each band to remove."""
-    means_q15 = running_means(levels_q8, design)
-    centres_q15 = means_q15.sum(axis=1, keepdims=True) // design.bands
-    rows = reference.arrange(levels_q8 << _FINER, means_q15, centres_q15, design)
-    state_q15 = np.full(design.units, HALF_Q15)
+    rows, state_q15 = features(levels_q8, design), np.full(design.units, HALF_Q15)
     scores = np.zeros((len(rows), design.outputs), np.int64)
     for row, score in zip(rows, scores, strict=True):
         score[:] = model.scores(np.concatenate([row, STATE_GAIN * (state_q15 - HALF_Q15)])[None])

@@ -10,16 +10,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
-from .arrays import Floats, Ints, Number
+from .arrays import Floats, Ints
 from .models.model import Model
 
 MEMORY = 128
-"""The frames that each band's running mean settles to. It starts as a plain mean."""
+"""Each band's running mean covers about this many frames. Until then it is a plain mean."""
 
 STATE_GAIN = 8
-"""A unit lies from 0 to 1, and starts at a half. It is read about that half, times this."""
+"""A unit lies from 0 to 1, and starts at a half. The MLP reads (unit - 1/2) times this."""
 
 SLOPE_SPAN = 4
 """A mask's logit is its offset, plus its slope for each `SLOPE_SPAN` units of level over the mean.
@@ -36,7 +35,7 @@ class Design:
     """`floors` are the bands' least levels, and `units` is the size of the state.
 
     The masks are for the frame that lies `ahead` frames before the newest. The first `lead_in`
-    frames have windows that are part empty, and the means forget them.
+    frames have windows that are partly empty, and the means forget them.
     """
 
     floors: Floats
@@ -54,7 +53,7 @@ class Design:
 
     @property
     def inputs(self) -> int:
-        """The features, then the state."""
+        """The MLP reads the features and then the state."""
         return self.features + self.units
 
     @property
@@ -63,7 +62,7 @@ class Design:
 
     @property
     def splits(self) -> list[int]:
-        """Where the outputs part into gates, candidates, offsets and slopes."""
+        """Where the outputs divide into gates, candidates, offsets and slopes."""
         return [self.units, 2 * self.units, 2 * self.units + self.bands]
 
 
@@ -82,24 +81,21 @@ def running_means(levels: Floats, design: Design) -> Floats:
     return means[np.cumsum(audible)]
 
 
-def own_frames(count: int, design: Design) -> Ints:
+def masked_frames(count: int, design: Design) -> Ints:
     """The frame that each row's masks are for. The first frame stands for all before it."""
     return np.maximum(np.arange(count) - design.ahead, 0)
 
 
-def arrange(
-    levels: NDArray[Number], means: NDArray[Number], centres: NDArray[Number], design: Design
-) -> NDArray[Number]:
-    """Rows of features. They begin with the excess: the masked frame's levels over the means."""
-    excess = levels[own_frames(len(levels), design)] - means
-    if design.ahead:
-        return np.hstack([excess, levels - means, means - centres])
-    return np.hstack([excess, means - centres])
-
-
 def features(levels: Floats, design: Design) -> Floats:
+    """What the MLP reads besides its state, with a row for each frame.
+
+    A row begins with the excess, which is the masked frame's levels over the means. A network that
+    looks ahead also reads the newest frame's excess. The shape of the means comes last.
+    """
     means = running_means(levels, design)
-    return arrange(levels, means, means.mean(axis=1, keepdims=True), design)
+    excess = levels[masked_frames(len(levels), design)] - means
+    shape = means - means.mean(axis=1, keepdims=True)
+    return np.hstack([excess, levels - means, shape] if design.ahead else [excess, shape])
 
 
 def masks(levels: Floats, model: Model, design: Design) -> Floats:

@@ -1,1 +1,1 @@
-"""Denoising of heart sounds."""
+"""The denoiser in integers. `reference.denoise` gives its chain of stages."""

@@ -1,4 +1,4 @@
-"""The default denoiser."""
+"""The default denoiser's last stage, which subtracts what the masks mark as noise."""
 
 import numpy as np
 
@@ -16,7 +16,10 @@ def denoise(masks_q15: Ints, spectra: Ints, x: Ints) -> Ints:
 
 
 def c_constants() -> Constants:
-    """A run is two bands for a pair of bins, and the number of such pairs, as a word's bytes."""
+    """The C writes the masks of two bins at a time, and takes their bands from a table of runs.
+
+    From the lowest, a run's bytes are the two bins' bands and the number of such pairs.
+    """
     pairs = np.append(BAND_OF_BIN, BAND_OF_BIN[-1]).reshape(-1, 2)
     bands, counts = np.unique(pairs, axis=0, return_counts=True)
     runs = (bands[:, 0] | bands[:, 1] << 8 | counts << 16).astype(np.uint32)

@@ -1,1 +1,1 @@
-"""Cancellation of heart sounds in lung sounds."""
+"""The canceller of heart sounds in integers. `reference.lung` gives its chain of stages."""

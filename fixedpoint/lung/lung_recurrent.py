@@ -1,4 +1,4 @@
-"""The default canceller."""
+"""The default canceller's last stage, which subtracts what the masks mark as heart sound."""
 
 from ...reference.arrays import Ints
 from ...reference.lung.lung_bands import WIDTHS
@@ -10,7 +10,7 @@ from .lung_resynthesis import remove
 
 
 def cancel_heart(masks_q15: Ints, spectra: Ints, x: Ints) -> Ints:
-    """Samples `x` less the heart's part of their `spectra`, in int16."""
+    """Samples `x` less the heart sound in their `spectra`, in int16."""
     return remove(x, spectra, masks_q15[AHEAD:].repeat(WIDTHS, axis=1), BITS)
 
 

@@ -11,7 +11,7 @@ from ..rfft import INVERSE_BITS, irfft
 from .lung_spectrum import WINDOW_Q15
 
 BITS = 4
-"""Fraction bits of the removed part."""
+"""The sound that is removed has this many fraction bits."""
 
 WHOLE_MASK_Q15 = int(q15(1 / OVERLAP_GAIN))
 

@@ -1,4 +1,4 @@
-"""The mask cancellers' spectra. Each frame is cut to 16 bits after its window."""
+"""The canceller's spectra. Each frame is cut to 16 bits after its window."""
 
 import numpy as np
 

@@ -1,6 +1,6 @@
 """The default denoiser: a recurrent network says what fraction of each band is noise.
 
-It hears nothing beyond the frame that it masks, so it adds no delay to that of the resynthesis.
+It reads nothing beyond the frame that it masks, so it adds no delay to that of the resynthesis.
 """
 
 from ..arrays import Complexes, Floats

@@ -1,6 +1,6 @@
 """The default canceller: a recurrent network says what fraction of each band is heart.
 
-It hears 64 ms beyond the frame that it masks.
+It reads 64 ms beyond the frame that it masks.
 """
 
 from ..arrays import Complexes, Floats
@@ -13,5 +13,5 @@ DESIGN = Design(floors(), units=24, ahead=AHEAD, lead_in=OVERLAP - 1)
 
 
 def cancel_heart(masks: Floats, spectra: Complexes, x: Floats) -> Floats:
-    """`x` less the heart's part of its `spectra`, given the rows of `mask_network.masks`."""
+    """`x` less the heart sound in its `spectra`, given the rows of `mask_network.masks`."""
     return remove(x, spectra, masks[AHEAD:].repeat(WIDTHS, axis=1))

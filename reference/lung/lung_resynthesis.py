@@ -1,4 +1,4 @@
-"""Audio out of the canceller's spectra: the input, less a fraction of each low bin."""
+"""Turns the canceller's spectra back into sound: the input, less a fraction of each bin."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from ..stft import overlap_add
 from .lung_spectrum import AHEAD, HOP, SIZE, WINDOW
 
 OVERLAP_GAIN = float(WINDOW @ WINDOW / HOP)
-"""What frames sum to after being windowed twice."""
+"""Frames that were windowed twice add up to the signal times this."""
 
 
 def remove(x: Floats, spectra: Complexes, masks: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The mask cancellers' spectra. Heart and lung part below 100 Hz only in a long window."""
+"""The canceller's spectra. Only a long window can separate heart from lung below 100 Hz."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ SIZE, HOP = 256, 64
 OVERLAP = SIZE // HOP
 
 AHEAD = 4
-"""The frames after one that its masks depend on."""
+"""A frame's masks depend on this many later frames."""
 
 WINDOW = hann(SIZE)
 
@@ -21,4 +21,5 @@ def all_frames(x: NDArray[Number]) -> NDArray[Number]:
 
 
 def spectra(x: Floats) -> Complexes:
+    """One row of bins for each of `all_frames`."""
     return np.fft.rfft(all_frames(x) * WINDOW)

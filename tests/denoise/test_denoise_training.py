@@ -23,7 +23,7 @@ def figures(recordings, models):
 
 
 @pytest.fixture
-def made(tmp_path):
+def recordings(tmp_path):
     heart, folder = synth.heart(5.0, murmurs=["holosystolic"]), tmp_path / "clinic"
     folder.mkdir()
     for name, sound in {
@@ -38,31 +38,33 @@ def made(tmp_path):
     return load_recordings([folder])
 
 
-def test_a_small_folder_fits_a_model_that_denoises(made):
-    fitted = RECIPE.fit(made, Context(Models()))
+@pytest.mark.exhaustive
+def test_a_small_folder_fits_a_model_that_denoises(recordings):
+    fitted = RECIPE.fit(recordings, Context(Models()))
     assert fitted["denoise_masks"].patients == ("heart", "lung")
-    scores = figures(made, Models(given=fitted))["clinic"]
+    scores = figures(recordings, Models(given=fitted))["clinic"]
     assert scores["clinic_0_db"]["default_db"] > 5
     assert scores["float"]["distance_db"] < 0.1
 
 
 @pytest.mark.parametrize("kept", ["heart", "lung"])
-def test_hearts_and_noise_are_both_needed(made, kept):
+def test_hearts_and_noise_are_both_needed(recordings, kept):
     with pytest.raises(NotEnoughData, match="needs heart recordings"):
-        RECIPE.fit([r for r in made if r.kind == kept], Context(Models()))
+        RECIPE.fit([r for r in recordings if r.kind == kept], Context(Models()))
 
 
-def test_the_stored_model_gives_the_masks_that_were_fitted(made):
+@pytest.mark.exhaustive
+def test_the_stored_model_gives_the_masks_that_were_fitted(recordings):
     plan, examples = fitting.PLAN, []
 
     def make(rng):
-        examples.append(Sources(made).example(rng))
+        examples.append(Sources(recordings).example(rng))
         return examples[-1]
 
     table = network.tabulate(plan, make, 2, Context(Models()))
     parameters = network.first_parameters(plan, np.random.default_rng(0))
     fitted, _ = network.unrolled(parameters, table.features, table, plan.design)
-    model = network.as_model(parameters, plan, table, made).reference
+    model = network.as_model(parameters, plan, table, recordings).reference
     levels = Runner(Pipeline([plan.masks.inputs["push"]])).run(examples[0].samples)
     assert np.abs(mask_network.masks(levels["bands"], model, plan.design) - fitted[0]).max() < 0.01
 

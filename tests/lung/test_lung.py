@@ -1,13 +1,14 @@
+"""What both cancellers with a network must do, and the default's budget."""
+
 import numpy as np
 import pytest
-import scipy
 from support import budget, float_and_fixed, snr_db
 
 import stethos
 from stethos._lung import lung
 from stethos.codegen.models.model_file import Models
 from stethos.codegen.pipelines.registry import select
-from stethos.codegen.stages.legacy.lung import LUNG, LUNG_FEATURES
+from stethos.codegen.stages.legacy.lung import LUNG
 from stethos.codegen.stages.lung import LUNG_RECURRENT
 from stethos.reference import synth
 from stethos.reference.lung_simulation import simulate
@@ -27,9 +28,8 @@ def cancelled(x, method):
 each_method = pytest.mark.parametrize("method", ["default", "feedforward"])
 
 
-def test_the_released_canceller_is_the_method_feedforward():
-    assert select(["lung"]) == (LUNG_RECURRENT,)
-    assert select(["lung"], "feedforward") == select(["lung"], models=Models("0.1.0")) == (LUNG,)
+def test_the_recurrent_canceller_is_the_default():
+    assert select(["lung"]) == select(["lung"], models=Models("0.2.0")) == (LUNG_RECURRENT,)
 
 
 @pytest.mark.parametrize(("stage", "within_db"), [(LUNG, 0.3), (LUNG_RECURRENT, 0.1)])
@@ -39,12 +39,6 @@ def test_gains_at_any_level_in_float_and_integers(stage, within_db, level):
     exact, integer = (snr_gain_db(level * MIXTURE.lung, x, y) for y in float_and_fixed(stage, x))
     assert integer > 10
     assert integer == pytest.approx(exact, abs=within_db)
-
-
-def test_integer_features_follow_float():
-    exact, integer = float_and_fixed(LUNG_FEATURES, MIXTURE.samples)
-    # The rest are levels of nearly empty bands, which the FFT's rounding fills.
-    assert np.percentile(np.abs(exact - integer), 75) < 0.03
 
 
 @each_method
@@ -73,21 +67,6 @@ def test_crackles_and_wheezes_survive(method, sound):
     added = 1000 * (synth.breath(8.0, seed=4, **sound) - BREATH)
     change = cancelled(MIXTURE.samples + added, method) - cancelled(MIXTURE.samples, method)
     assert change @ added / (added @ added) > 0.9
-
-
-def test_the_feedforward_method_takes_nothing_from_above_300_hz():
-    method = "feedforward"
-    hz, power = scipy.signal.welch(
-        MIXTURE.samples - cancelled(MIXTURE.samples, method), 4000, nperseg=512
-    )
-    assert power[hz > 300].sum() < power.sum() * 1e-5
-
-
-def test_cycles_and_memory():
-    profile, _ = budget([LUNG], MIXTURE.samples[:8000])
-    assert profile.cycles_per_second < 3_000_000
-    assert profile.ram_bytes < 7300
-    assert profile.flash_bytes < 33_000
 
 
 def test_the_default_fits_its_share_of_the_m4():

@@ -20,7 +20,7 @@ def figures(recordings, models, method="default"):
 
 
 @pytest.fixture
-def made(tmp_path):
+def recordings(tmp_path):
     rows = ["file,kind"]
     for seed in range(3):
         sounds = {"heart": synth.heart(5.0, seed=seed).signal, "lung": synth.breath(5.0, seed=seed)}
@@ -32,18 +32,19 @@ def made(tmp_path):
     return load_recordings([tmp_path])
 
 
-def test_a_small_folder_fits_models_that_cancel(made):
-    fitted = RECIPE.fit(made, Context(Models()))
+@pytest.mark.exhaustive
+def test_a_small_folder_fits_models_that_cancel(recordings):
+    fitted = RECIPE.fit(recordings, Context(Models()))
     assert "silent" not in fitted["lung"].patients + fitted["lung_masks"].patients
     for method in ("default", "feedforward"):
-        (scores,) = figures(made, Models(given=fitted), method).values()
+        (scores,) = figures(recordings, Models(given=fitted), method).values()
         assert scores["gain_db"] > 8
 
 
 @pytest.mark.parametrize("kind", ["heart", "lung"])
-def test_both_kinds_are_needed(made, kind):
+def test_both_kinds_are_needed(recordings, kind):
     with pytest.raises(NotEnoughData, match=kind):
-        RECIPE.fit([r for r in made if r.kind != kind], Context(Models()))
+        RECIPE.fit([r for r in recordings if r.kind != kind], Context(Models()))
 
 
 def test_the_shipped_model_on_held_out_patients(data):

@@ -13,7 +13,7 @@
 
 STETHOS_BEGIN
 
-#define STETHOS_LUNG_SHARES STETHOS_LUNG_MASKS /* The same, by another name. */
+#define STETHOS_LUNG_SHARES STETHOS_LUNG_MASKS /* This older name still works. */
 #define STETHOS_LUNG_LINE (STETHOS_LUNG_SIZE + STETHOS_LUNG_AHEAD * STETHOS_LUNG_HOP)
 
 typedef struct {

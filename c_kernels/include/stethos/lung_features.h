@@ -8,7 +8,8 @@
 
 STETHOS_BEGIN
 
-/* Differences of log2 powers. They describe the frame STETHOS_LUNG_AHEAD before the newest. */
+/* Differences of log2 powers, in Q8 from -64 to 64. They describe the frame STETHOS_LUNG_AHEAD
+ * before the newest. */
 typedef struct {
     int32_t values_q8[STETHOS_LUNG_FEATURES];
 } stethos_lung_features;

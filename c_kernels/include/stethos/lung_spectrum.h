@@ -1,4 +1,4 @@
-/* The mask cancellers' spectra: a 64 ms Hann window every 16 ms. A spectrum is emitted with the
+/* The canceller's spectra: a 64 ms Hann window every 16 ms. A spectrum is emitted with the
  * last sample of its window. */
 #ifndef STETHOS_LUNG_SPECTRUM_H
 #define STETHOS_LUNG_SPECTRUM_H
@@ -8,7 +8,8 @@
 
 STETHOS_BEGIN
 
-/* The DFT of a windowed frame, in ADC counts, is bins * 2^exponent. */
+/* The DFT of a windowed frame, in ADC counts, is bins * 2^exponent. The squares of `bins` sum to at
+ * most 2^29. */
 typedef struct {
     int16_t bins[STETHOS_LUNG_SIZE + 2] STETHOS_ALIGNED; /* (real, imaginary), 15.625 Hz apart */
     int16_t exponent;
@@ -27,7 +28,7 @@ void stethos_lung_stft_init(stethos_lung_stft *self);
 void stethos_lung_stft_push(stethos_lung_stft *self, const int32_t *samples_q13, size_t count,
                             const stethos_sink *out);
 
-/* Goes on with zeros for as many frames as stethos_lung needs to emit the last sample. */
+/* Goes on with zeros for as many frames as a canceller needs to emit the last sample. */
 void stethos_lung_stft_flush(stethos_lung_stft *self, const stethos_sink *out);
 
 STETHOS_END

@@ -3,7 +3,7 @@
 #include "../arith.h"
 #include "lung_levels.h"
 
-/* Out of line, so that its array is off the stack while later stages run. */
+/* It is not inlined, so that its array is off the stack while later stages run. */
 static STETHOS_NOINLINE void measure_bands(stethos_lung_bands *self,
                                            const stethos_lung_spectrum *spectrum) {
     stethos_lung_levels(spectrum, stethos_lung_bands_edges, stethos_lung_bands_floors_q8,

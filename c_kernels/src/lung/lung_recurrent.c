@@ -47,7 +47,7 @@ void stethos_lung_recurrent_init(stethos_lung_recurrent *self) {
     self->lead_in = STETHOS_LUNG_LEAD_IN;
 }
 
-/* Out of line, so that its array is off the stack while later stages run. */
+/* It is not inlined, so that its array is off the stack while later stages run. */
 static STETHOS_NOINLINE void add_masked_frame(stethos_lung_recurrent *self,
                                               const int16_t *masks_q15) {
     const stethos_lung_waiting_frame *frame = self->frames + self->oldest_frame;

@@ -12,7 +12,7 @@ void stethos_lung_stft_init(stethos_lung_stft *self) {
     stethos_zero(self, sizeof *self);
 }
 
-/* Out of line, so that its arrays are off the stack while later stages run. */
+/* It is not inlined, so that its arrays are off the stack while later stages run. */
 static STETHOS_NOINLINE void transform(stethos_lung_stft *self) {
     int16_t frame[SIZE] STETHOS_ALIGNED, work[SIZE] STETHOS_ALIGNED;
     uint32_t sizes = 0;

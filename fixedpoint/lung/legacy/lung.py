@@ -1,4 +1,4 @@
-"""The feedforward canceller."""
+"""The feedforward canceller in integers. The model's scores are its masks."""
 
 from ....reference.arrays import Ints
 from ....reference.lung.legacy.lung import BINS, MASKS, per_bin

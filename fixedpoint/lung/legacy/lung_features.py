@@ -5,7 +5,7 @@ import numpy as np
 from ....reference.arrays import Ints
 from ....reference.bands import RANGE_BITS
 from ....reference.lung.legacy import lung_features as reference
-from ....reference.lung.legacy.lung_features import BANDS, EDGES, SKEW_BITS
+from ....reference.lung.legacy.lung_features import BANDS, EDGES, SKEW_BITS, TAP_BANDS
 from ...arith import Constants, mul_32x16, quantise
 from ..lung_bands import band_levels
 
@@ -27,7 +27,9 @@ def features(spectra: Ints) -> Ints:
         if spans[k] != 1:
             gap = mul_32x16(2 * gap, np.where(gap > 0, rising_q15[k], falling_q15[k]))
         tracks_q16[k] = tracks_q16[k - 1] + gap
-    return reference.arrange(levels_q8, tracks_q16 >> 8)
+    mean, low, high = (tracks_q16 >> 8).transpose(1, 0, 2)
+    taps = levels_q8[reference.tap_frames(len(levels_q8)), TAP_BANDS] - mean[:, TAP_BANDS]
+    return np.hstack([taps, mean - low, high - mean, np.diff(mean)])
 
 
 def c_constants() -> Constants:
@@ -42,5 +44,5 @@ def c_constants() -> Constants:
         "lung_edges": EDGES.astype(np.uint8),
         "lung_floors_q8": FLOORS_Q8.astype(np.int16),
         "lung_tap_ages": reference.TAP_AGES.astype(np.uint8),
-        "lung_tap_bands": reference.TAP_BANDS.astype(np.uint8),
+        "lung_tap_bands": TAP_BANDS.astype(np.uint8),
     }

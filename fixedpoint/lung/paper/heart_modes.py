@@ -8,7 +8,7 @@ from ....reference.lung.paper.heart_modes import (
     MARGIN,
     MODES,
     SHORTEST_WAVE,
-    fast_part,
+    in_short_waves,
     overlapping_blocks,
 )
 from ... import emd
@@ -17,7 +17,8 @@ from ...arith import Constants, round_shift, saturate
 
 def heart_modes(x: Ints) -> Ints:
     """Rows of each sample and its slow part."""
-    fast = fast_part(emd.emd(overlapping_blocks(x << emd.BITS), MODES))[: len(x)]
+    modes = emd.emd(overlapping_blocks(x << emd.BITS), MODES)[:, :-1]
+    fast = (modes * in_short_waves(modes)).sum(axis=1)[:, MARGIN:-MARGIN].ravel()[: len(x)]
     return np.column_stack([x, saturate(x - round_shift(fast, emd.BITS))])
 
 

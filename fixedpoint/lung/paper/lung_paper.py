@@ -27,7 +27,7 @@ SAME_SOUND_Q8, LEAST_MATCH_Q8 = quantise(
 """Likeness is log2 of the squared correlation coefficient."""
 
 NOTHING_Q8 = -(1 << 15)
-"""Below any quality and any likeness."""
+"""This lies below any quality and any likeness."""
 
 
 class _Match(NamedTuple):
@@ -38,6 +38,11 @@ class _Match(NamedTuple):
 
 def _log2_q8(wide: int) -> int:
     return int(log2_wide_q8(np.array(wide)))
+
+
+def _spread(rows: Ints) -> Ints:
+    """Each row's energy about its mean, times its length. It is at most 2^46."""
+    return np.asarray(paper.BURST * (rows**2).sum(axis=1) - rows.sum(axis=1) ** 2)
 
 
 def _locate(template: Ints, span: Ints) -> _Match:
@@ -68,9 +73,11 @@ def cancel_heart(modes: Ints, settings: paper.Settings) -> Ints:
     """The lung sound in int16, from the rows of `heart_modes`."""
     lung = np.pad(modes[:, 0], SPAN)
     templates, qualities_q8 = np.zeros((2, LENGTH), np.int64), np.full(2, NOTHING_Q8)
-    for centre, around in paper.bursts(modes[:, 1]):
+    slow = modes[:, 1]
+    for centre, around in paper.bursts(slow, _spread(paper.tick_windows(slow))):
         span = saturate(around - around.sum() // SPAN)
-        burst, flanks = (_log2_q8(max(int(s), paper.BURST**2)) for s in paper.contrast(around))
+        spreads = _spread(paper.burst_and_flanks(around)).clip(min=paper.BURST**2)
+        burst, flanks = map(_log2_q8, spreads.tolist())
         quality_q8 = min(burst - flanks, BEST_QUALITY_Q8)
         first, second = (_locate(template, span) for template in templates)
         best, match = (1, second) if second.likeness_q8 > first.likeness_q8 else (0, first)

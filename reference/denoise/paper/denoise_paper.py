@@ -6,13 +6,12 @@ R = I, Q = qI, and at first an estimate of 0 with P = I. The details are dropped
 
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ... import RATE
-from ...arrays import Floats, Number
+from ...arrays import Floats, Ints, Number, Samples
 from ...dwt import dwt, idwt
 from ...kalman import next_gain, update
 from ...states import S1, START, STATE, UNKNOWN
@@ -48,7 +47,7 @@ def cycles_from(onsets: Iterable[int], length: int) -> list[Cycle]:
     return _cycles_between(((onset, True) for onset in onsets), length)
 
 
-def cycles_of(intervals: NDArray[Any], length: int) -> list[Cycle]:
+def cycles_of(intervals: Floats | Ints, length: int) -> list[Cycle]:
     """The cycles in a segmenter's records: each from an S1 to the next, or to unknown time."""
     rows = intervals.astype(int).tolist()
     marks = ((row[START], row[STATE] == S1) for row in rows if row[STATE] in (UNKNOWN, S1))
@@ -77,7 +76,7 @@ def denoise(x: Floats, cycles: Iterable[Cycle], q: float = DEFAULT_Q) -> Floats:
     return cleaned
 
 
-def ensemble_snr_db(x: NDArray[Any], cycles: list[Cycle]) -> float | None:
+def ensemble_snr_db(x: Floats | Samples, cycles: list[Cycle]) -> float | None:
     """The paper's SNR: the power of the mean cycle over the variance between cycles.
 
     The shortest quarter of the cycles is left out, and the rest are cut to one length. The figure

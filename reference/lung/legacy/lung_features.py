@@ -4,9 +4,8 @@ Only differences of levels are given, so the result does not depend on the recor
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...arrays import Complexes, Floats, Ints, Number
+from ...arrays import Complexes, Flags, Floats, Ints
 from ..lung_bands import band_levels, floors
 from ..lung_spectrum import AHEAD, OVERLAP
 
@@ -36,25 +35,22 @@ SKEW_BITS = 2
 """A band's low and high levels follow it 2**SKEW_BITS times faster one way, slower the other."""
 
 
-def spans(audible: NDArray[np.bool_]) -> Ints:
+def spans(audible: Flags) -> Ints:
     """How many frames the running mean is over, as each frame joins it; 0 if that one does not.
 
-    Silence teaches nothing, and the first frames are forgotten since their windows are part empty.
+    Silence is left out, and the first frames are forgotten since their windows are partly empty.
     """
     heard = np.cumsum(audible)
     return np.where(audible | (heard == 0), (heard - (OVERLAP - 1)).clip(1, MEMORY), 0)
 
 
-def arrange(levels: NDArray[Number], tracks: NDArray[Number]) -> NDArray[Number]:
-    """Row k describes frame k - `AHEAD`. `tracks` has each frame's mean, low and high levels."""
-    mean, low, high = tracks.transpose(1, 0, 2)
-    frames = np.maximum(np.arange(len(levels))[:, None] - TAP_AGES, 0)
-    taps = levels[frames, TAP_BANDS] - mean[:, TAP_BANDS]
-    return np.concatenate([taps, mean - low, high - mean, np.diff(mean)], axis=1)
+def tap_frames(count: int) -> Ints:
+    """The frame that each tap reads, for each row. The first frame stands for all before it."""
+    return np.maximum(np.arange(count)[:, None] - TAP_AGES, 0)
 
 
 def features(spectra: Complexes) -> Floats:
-    """One row for each spectrum, in units of 3.01 dB."""
+    """One row for each spectrum, in units of 3.01 dB. Row k describes frame k - `AHEAD`."""
     levels = band_levels(spectra, EDGES)
     audible = np.asarray((levels > FLOORS + 1e-9).any(axis=1))
     rising = 2.0 ** (SKEW_BITS * np.array([[0], [-1], [1]]))
@@ -66,4 +62,6 @@ def features(spectra: Complexes) -> Floats:
         elif span:
             now += gap * np.minimum(np.where(gap > 0, rising, 1 / rising) / span, 1)
         tracks[k] = now
-    return arrange(levels, tracks)
+    mean, low, high = tracks.transpose(1, 0, 2)
+    taps = levels[tap_frames(len(levels)), TAP_BANDS] - mean[:, TAP_BANDS]
+    return np.hstack([taps, mean - low, high - mean, np.diff(mean)])

@@ -7,7 +7,7 @@ the loudness of the breath, so here each half-wave of each mode is judged by its
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Floats, Number
+from ...arrays import Flags, Floats, Number
 from ...emd import emd
 
 MODES = 5
@@ -32,16 +32,16 @@ def overlapping_blocks(x: NDArray[Number]) -> NDArray[Number]:
     return np.lib.stride_tricks.sliding_window_view(padded, BLOCK)[::HOP]
 
 
-def fast_part(parts: NDArray[Number]) -> NDArray[Number]:
-    """From the `emd` of each block: the sum of the modes' short half-waves, hop after hop."""
-    modes = parts[:, :-1]
+def in_short_waves(modes: NDArray[Number]) -> Flags:
+    """Marks the samples of each mode that lie in a half-wave shorter than `SHORTEST_WAVE`."""
     starts = np.ones(modes.shape, bool)
     starts[..., 1:] = np.diff(modes < 0)
     lengths = np.diff(np.flatnonzero(starts), append=modes.size)
-    short = (lengths < SHORTEST_WAVE).repeat(lengths).reshape(modes.shape)
-    return np.asarray((modes * short).sum(axis=1)[:, MARGIN:-MARGIN].ravel())
+    return (lengths < SHORTEST_WAVE).repeat(lengths).reshape(modes.shape)
 
 
 def heart_modes(x: Floats) -> Floats:
-    """Rows of each sample and its slow part."""
-    return np.column_stack([x, x - fast_part(emd(overlapping_blocks(x), MODES))[: len(x)]])
+    """Rows of each sample and its slow part, which is the sample without the short half-waves."""
+    modes = emd(overlapping_blocks(x), MODES)[:, :-1]
+    fast = (modes * in_short_waves(modes)).sum(axis=1)[:, MARGIN:-MARGIN].ravel()
+    return np.column_stack([x, x - fast[: len(x)]])

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ... import lms
@@ -38,7 +39,7 @@ MOST_GAIN = 1.5
 PIECES, WARP_STEP = 4, 4
 
 STEP, FLOOR_SHIFT = 1 / 64, 3
-"""The filter is regularised by this fraction of its peak power, so faint tails teach it little."""
+"""The filter is regularised by this fraction of its peak power, so faint tails move it little."""
 
 LEAD = lms.TAPS // 2
 """The filter's reference runs this far ahead, so that it can shift the template both ways."""
@@ -62,33 +63,38 @@ class Settings:
         return self.hold[0] <= centre < self.hold[1] if self.hold else clean
 
 
-def spread(rows: NDArray[Number]) -> NDArray[Number]:
-    """Each row's energy about its mean, times its length."""
-    return np.asarray(rows.shape[-1] * (rows**2).sum(axis=-1) - rows.sum(axis=-1) ** 2)
+def tick_windows(slow: NDArray[Number]) -> NDArray[Number]:
+    """The `BURST` samples around each tick. The first and the last sample fill the ends."""
+    if len(slow) == 0:
+        return np.zeros((0, BURST), slow.dtype)
+    padded = np.pad(slow, (BURST // 2, 2 * SPAN), "edge")
+    ticks = (len(slow) + BURST // 2) // TICK + 1
+    return sliding_window_view(padded, BURST)[::TICK][: ticks + APART]
 
 
-def bursts(slow: NDArray[Number]) -> Iterator[tuple[int, NDArray[Number]]]:
-    """The centre of each burst, and the `SPAN` samples around it."""
+def bursts(slow: NDArray[Number], levels: NDArray[Number]) -> Iterator[tuple[int, NDArray[Number]]]:
+    """The centre of each burst and the `SPAN` samples around it, given the level at each tick."""
     if len(slow) == 0:
         return
-    padded = np.pad(slow, (SPAN, 2 * SPAN), "edge")
-    view = np.lib.stride_tricks.sliding_window_view
-    ticks = (len(slow) + BURST // 2) // TICK + 1
-    levels = spread(view(padded[SPAN - BURST // 2 :], BURST)[::TICK][: ticks + APART])
-    near = view(np.pad(levels, (APART, 0)), 2 * APART + 1)
+    padded = np.pad(slow, (SPAN // 2, 2 * SPAN), "edge")
+    near = sliding_window_view(np.pad(levels, (APART, 0)), 2 * APART + 1)
     for centre in TICK * np.flatnonzero(near.argmax(axis=1) == APART):
-        yield int(centre), padded[centre + SPAN // 2 :][:SPAN]
+        yield int(centre), padded[centre:][:SPAN]
 
 
-def contrast(span: NDArray[Number]) -> tuple[NDArray[Number], NDArray[Number]]:
-    """The `spread` of the burst, and of its two flanks together."""
-    flanks = np.concatenate([span[:FLANK], span[-FLANK:]])
-    return spread(span[(SPAN - BURST) // 2 :][:BURST]), spread(flanks)
+def burst_and_flanks(span: NDArray[Number]) -> NDArray[Number]:
+    """Two rows of `BURST` samples: the middle of the span, and its two ends together."""
+    return np.stack([span[(SPAN - BURST) // 2 :][:BURST], np.append(span[:FLANK], span[-FLANK:])])
+
+
+def _spread(rows: Floats) -> Floats:
+    """Each row's energy about its mean, times its length."""
+    return np.asarray(BURST * (rows**2).sum(axis=1) - rows.sum(axis=1) ** 2)
 
 
 def lagged(span: NDArray[Number]) -> NDArray[Number]:
     """What a template's strided samples meet at each lag."""
-    return np.lib.stride_tricks.sliding_window_view(span, LENGTH)[::LAG_STEP, ::STRIDE]
+    return sliding_window_view(span, LENGTH)[::LAG_STEP, ::STRIDE]
 
 
 @dataclass(frozen=True)
@@ -121,9 +127,10 @@ def cancel_heart(modes: Floats, settings: Settings) -> Floats:
     """The lung sound, from the rows of `heart_modes`."""
     removed = np.zeros(len(modes) + 2 * SPAN)
     templates, qualities = np.zeros((2, LENGTH)), np.full(2, -np.inf)
-    for centre, around in bursts(modes[:, SLOW]):
+    slow = modes[:, SLOW]
+    for centre, around in bursts(slow, _spread(tick_windows(slow))):
         span = around - around.mean()
-        burst, flanks = np.log2(np.maximum(contrast(around), BURST**2))
+        burst, flanks = np.log2(np.maximum(_spread(burst_and_flanks(around)), BURST**2))
         quality = min(burst - flanks, BEST_QUALITY)
         matches = [_locate(template, span) for template in templates]
         best = int(matches[1].coefficient > matches[0].coefficient)

@@ -13,9 +13,9 @@ from stethos.training.scoring import snr_gain_db
 
 
 def simulated(seed, quieter=1):
-    made = simulate(seed)
-    scale = made.lung.std() * quieter
-    return made, Mixture.of(made.lung / scale, made.heart / scale)
+    simulation = simulate(seed)
+    scale = simulation.lung.std() * quieter
+    return simulation, Mixture.of(simulation.lung / scale, simulation.heart / scale)
 
 
 @pytest.mark.parametrize(("stage", "quieter"), [(LUNG_PAPER, 1), (LUNG_PAPER_WARPED, 20)])
@@ -28,9 +28,9 @@ def test_gains_on_the_papers_simulation_in_float_and_integers(stage, quieter):
 
 
 def test_both_sounds_are_cancelled_in_the_breath_hold():
-    made, mixture = simulated(2)
+    simulation, mixture = simulated(2)
     left = lung(stethos.Audio.from_array(mixture.samples), method="paper").samples - mixture.lung
-    s1, after = made.s1_spans[1:3]
+    s1, after = simulation.s1_spans[1:3]
     for span in (s1, slice(s1.stop, after.start)):
         assert left[span].std() < mixture.heart[span].std() / 10
 
@@ -49,10 +49,10 @@ def test_warping_follows_a_sound_that_stretches():
 
 
 def test_a_given_hold_serves_the_sounds_before_it():
-    made, mixture = simulated(0)
+    simulation, mixture = simulated(0)
     x, clean = mixture.samples[::-1], mixture.lung[::-1]
     audio = stethos.Audio.from_array(x)
-    hold = audio.duration_s - made.breath_hold_s[1], audio.duration_s
+    hold = audio.duration_s - simulation.breath_hold_s[1], audio.duration_s
     breathing = slice(round(hold[0] * 4000))
     cleaned = lung(audio, method="paper", breath_hold=hold).samples
     assert snr_gain_db(clean[breathing], x[breathing], cleaned[breathing]) > 3

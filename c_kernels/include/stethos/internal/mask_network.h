@@ -15,7 +15,7 @@ STETHOS_BEGIN
 
 typedef struct {
     uint8_t bands, units; /* Both are even. */
-    uint8_t lead_in;      /* The first frames, whose windows are part empty. */
+    uint8_t lead_in;      /* The first frames, whose windows are partly empty. */
     int32_t silence_q8;   /* The sum of a frame's levels when all are at their floors. */
 } stethos_mask_design;
 
@@ -32,8 +32,8 @@ void stethos_mask_network_init(stethos_mask_network *self, const stethos_mask_de
                                stethos_model model);
 
 /* Takes the newest frame's levels, from 0 to below 64, and gives the fraction of each band to
- * remove. A model that looks ahead masks an earlier frame, whose levels are `earlier_q8`. For one
- * that does not, pass NULL. */
+ * remove, from 11 to 32757. A model that looks ahead masks an earlier frame, whose levels are
+ * `earlier_q8`. For one that does not, pass NULL. */
 void stethos_mask_network_step(stethos_mask_network *self, const int16_t *levels_q8,
                                const int16_t *earlier_q8, int16_t *masks_q15);
 

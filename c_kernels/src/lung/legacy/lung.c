@@ -28,7 +28,7 @@ void stethos_lung_spectra(stethos_lung *self, const stethos_lung_spectrum *spect
     }
 }
 
-/* Out of line, so that its array is off the stack while later stages run. */
+/* It is not inlined, so that its array is off the stack while later stages run. */
 static STETHOS_NOINLINE void add_heart(stethos_lung *self, const int32_t *scores) {
     const stethos_lung_low_bins *frame = self->frames + self->oldest_frame;
     int16_t bins[STETHOS_LUNG_SIZE + 2] STETHOS_ALIGNED;

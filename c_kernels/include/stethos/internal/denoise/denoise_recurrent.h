@@ -11,6 +11,7 @@
 
 STETHOS_BEGIN
 
+/* The fraction of each band to remove, in Q15 from 11 to 32757. */
 typedef struct {
     int16_t masks_q15[STETHOS_BANDS];
 } stethos_denoise_masks;
@@ -31,7 +32,7 @@ void stethos_denoise_network_push(stethos_denoise_network *self, const stethos_b
 typedef struct {
     stethos_resynthesis resynthesis;
     int16_t line[STETHOS_RESYNTHESIS_LINE(0)] STETHOS_ALIGNED;
-    int16_t by_bin_q15[STETHOS_STFT_BINS + 1] STETHOS_ALIGNED; /* Whole pairs. */
+    int16_t by_bin_q15[STETHOS_STFT_BINS + 1] STETHOS_ALIGNED; /* It is written in pairs. */
 } stethos_denoise_recurrent;
 
 void stethos_denoise_recurrent_init(stethos_denoise_recurrent *self);

@@ -1,6 +1,6 @@
 /* The default canceller of heart sounds in lung sounds: a recurrent network says what fraction of
- * each band is heart, and that is removed. A sample leaves at most 128 ms after it
- * came, and once stethos_lung_stft has been flushed all have left. */
+ * each band is heart, and that is removed. A sample leaves at most 128 ms after it came,
+ * and once stethos_lung_stft has been flushed all have left. */
 #ifndef STETHOS_LUNG_RECURRENT_H
 #define STETHOS_LUNG_RECURRENT_H
 
@@ -10,14 +10,15 @@
 
 STETHOS_BEGIN
 
-/* The masks of the frame STETHOS_LUNG_AHEAD before the newest. */
+/* The fraction of each band to remove, in Q15 from 11 to 32757. These masks are for the frame that
+ * lies STETHOS_LUNG_AHEAD before the newest. */
 typedef struct {
     int16_t masks_q15[STETHOS_LUNG_BANDS_COUNT];
 } stethos_lung_masks;
 
 typedef struct {
     stethos_mask_network network;
-    int16_t waiting_q8[STETHOS_LUNG_AHEAD][STETHOS_LUNG_BANDS_COUNT]; /* A ring of levels. */
+    int16_t waiting_q8[STETHOS_LUNG_AHEAD][STETHOS_LUNG_BANDS_COUNT]; /* It is a ring. */
     uint8_t oldest, started;
     stethos_lung_masks record;
 } stethos_lung_network;

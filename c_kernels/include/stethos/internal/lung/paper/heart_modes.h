@@ -12,7 +12,7 @@ STETHOS_BEGIN
 
 typedef struct {
     int16_t sample;
-    int16_t slow; /* The sample without the modes' half-waves above 200 Hz. */
+    int16_t slow; /* The sample without the modes' half-waves above 200 Hz, saturated. */
 } stethos_modal_sample;
 
 typedef struct {

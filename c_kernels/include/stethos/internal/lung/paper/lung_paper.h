@@ -51,7 +51,7 @@ typedef struct {
 void stethos_lung_paper_init(stethos_lung_paper *self, int warping, int32_t hold_start,
                              int32_t hold_end);
 
-/* With the flush, emits one int16_t sample for each record. */
+/* With the flush, emits one int16_t sample, saturated, for each record. */
 void stethos_lung_paper_push(stethos_lung_paper *self, const stethos_modal_sample *records,
                              size_t count, const stethos_sink *out);
 
