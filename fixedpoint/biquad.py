@@ -25,8 +25,9 @@ _GRID = np.concatenate([np.linspace(0, np.pi, 4097), np.geomspace(1e-5, np.pi, 1
 def from_sos(sos: ArrayLike) -> Ints:
     """A row of b0, b1, b2, -a1, -a2 in Q30 for each of SciPy's second-order sections.
 
-    The gain is shared out so that the response peaks at 1 after every section but the last. A gain
-    that the last cannot hold adds sections.
+    The gain is shared out so that the response peaks at 1 after every section but the last, so none
+    overflows or loses precision. A gain that the last cannot hold adds sections. An unstable
+    section raises `ValueError`. The C takes the rows one after the other.
     """
     rows = np.array(sos, np.float64, ndmin=2)
     if rows.ndim != 2 or rows.shape[1] != 6 or not rows.size or not np.isfinite(rows).all():
@@ -90,7 +91,7 @@ def biquad32(x: Ints, coefficients_q30: Ints, held: int = 0) -> Ints:
 
 
 def biquad(x: Ints, coefficients_q30: Ints) -> Ints:
-    """Filter int16 samples from rest, with rounding and saturation."""
+    """Filter int16 samples from rest by the rows of `from_sos`, with rounding and saturation."""
     wide = np.asarray(x, np.int64) << FRACTION_BITS
     return saturate(round_shift(biquad32(wide, coefficients_q30), FRACTION_BITS))
 

@@ -12,12 +12,16 @@ LIMIT = 1 << 29
 
 
 def filters_q15(wavelet: str) -> Ints:
-    """The rows of `reference.swt.filters`, as `stethos_swt_init` takes them."""
+    """The low-pass and the high-pass filter in Q15. In C, the two rows follow each other."""
     return q15(reference.filters(wavelet))
 
 
 def swt(x: Ints, pair_q15: Ints, levels: int) -> Ints:
-    """The rows of `reference.swt.swt`, in the format of `x`. Each product is rounded down."""
+    """Gives each sample a row: the details from level 1 up, then the last approximation.
+
+    `pair_q15` is from `filters_q15`. Samples must be within 2**29, and the outputs keep their
+    format and saturate there. Each product is rounded down, so give `x` some fraction bits.
+    """
     columns = []
     for level in range(levels):
         windows = latest(x, ((pair_q15.shape[1] - 1) << level) + 1)[:, :: -(1 << level)]

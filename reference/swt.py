@@ -1,4 +1,4 @@
-"""The stationary wavelet transform as a causal filter bank, for any PyWavelets filter pair."""
+"""The stationary wavelet transform as a causal filter bank, for any wavelet of PyWavelets."""
 
 import numpy as np
 

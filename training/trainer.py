@@ -16,7 +16,6 @@ from numpy.typing import ArrayLike, NDArray
 from ..codegen.models.model_file import StoredModel
 from ..common.errors import StethosError
 from ..common.progress import tracked
-from ..reference.arrays import Floats
 from .dataset import Recording
 from .recipe import store
 
@@ -31,8 +30,6 @@ WARM_UP = 0.03
 
 LARGEST_GRADIENT = 5.0
 """A gradient with a greater norm is scaled down, so that one odd batch does little harm."""
-
-BATCH, LEAST_STEPS = 256, 300
 
 
 @cache
@@ -124,33 +121,6 @@ def with_scaling(layers: Layers, mean: ArrayLike, deviation: ArrayLike) -> Layer
     (weights, biases), *rest = layers
     weights = weights / np.reshape(deviation, (-1, 1))
     return [(weights, biases - np.broadcast_to(mean, len(weights)) @ weights), *rest]
-
-
-def fit_classifier(
-    x: Floats,
-    labels: ArrayLike,
-    weights: Floats,
-    *,
-    hidden: Sequence[int],
-    epochs: int,
-    seed: int,
-    weight_decay: float = 0.1,
-    label: str = "fitting",
-) -> Layers:
-    """A relu MLP from unscaled rows `x` to one logit for each of the classes 0, 1, ..."""
-    jax, rng, classes = load_jax(), np.random.default_rng(seed), np.asarray(labels, np.int64)
-    mean, deviation = x.mean(axis=0), np.where(np.ptp(x, axis=0) > 0, x.std(axis=0), 1)
-    targets = np.eye(classes.max() + 1)[classes] * (weights / weights.mean())[:, None]
-    table = [((x - mean) / deviation).astype("f4"), targets.astype("f4")]
-
-    def loss(layers: Layers, batch: Any) -> Any:
-        rows, wanted = batch
-        return -(wanted * jax.nn.log_softmax(forward(layers, rows))).sum(axis=1).mean()
-
-    start = new_layers([x.shape[1], *hidden, targets.shape[1]], rng)
-    steps, batches = max(epochs * len(x) // BATCH, LEAST_STEPS), shuffled(table, BATCH, rng)
-    fitted = descend(start, loss, batches, steps, weight_decay=weight_decay, label=label)
-    return with_scaling(fitted, mean, deviation)
 
 
 def as_estimator(layers: Layers, activation: Activation = "relu") -> Any:

@@ -12,13 +12,24 @@ from stethos.fixedpoint.models.model import SCORE_BITS
 from stethos.training import trainer
 
 
+def fit_classifier(x, labels):
+    jax, rng = trainer.load_jax(), np.random.default_rng(1)
+    mean, deviation = x.mean(axis=0), x.std(axis=0)
+    table = [((x - mean) / deviation).astype("f4"), np.eye(2, dtype="f4")[labels.astype(int)]]
+
+    def loss(layers, batch):
+        rows, wanted = batch
+        return -(wanted * jax.nn.log_softmax(trainer.forward(layers, rows))).sum(axis=1).mean()
+
+    start, batches = trainer.new_layers([2, 16, 2], rng), trainer.shuffled(table, 256, rng)
+    fitted = trainer.descend(start, loss, batches, 700, weight_decay=0.1)
+    return trainer.with_scaling(fitted, mean, deviation)
+
+
 def test_a_classifier_is_the_same_for_a_seed_and_survives_conversion():
     x = np.random.default_rng(0).normal(0, 1, (600, 2)) * [1, 30] + [0, 100]
     labels = (x[:, 0] > 0) ^ (x[:, 1] > 100)
-    first, again = (
-        trainer.fit_classifier(x, labels, np.ones(600), hidden=(16,), epochs=300, seed=1)
-        for _ in range(2)
-    )
+    first, again = (fit_classifier(x, labels) for _ in range(2))
     stored = trainer.store_layers(first, x, 16, [])
     assert stored.to_json("m") == trainer.store_layers(again, x, 16, []).to_json("m")
     scores = stored.fixed.scores(np.round(x * 2**16).astype(np.int64)) / 2**SCORE_BITS

@@ -121,6 +121,16 @@ def measure(recordings: Sequence[Recording], context: Context) -> list[Row]:
 
 
 def summarise(rows: list[Row]) -> dict[str, Any]:
+    """How well each method tells noisy frames of 3 s from clean ones.
+
+    `frames` counts the `clean` frames, those with a transient `mixed` in, and those that people
+    `marked` as noisy. Each method then has these figures. `sensitivity` is the fraction of mixed
+    frames that it flags, and `sensitivity_by_snr_db` is the same at each signal-to-noise ratio.
+    `specificity` is the fraction of clean frames that it passes. `balanced_accuracy` is the mean of
+    the two, and `balanced_accuracy_interval` is its 95% interval, from resampling the patients.
+    `marked_noise_flagged` is the fraction of marked frames that it flags. `agreement_with_float`
+    is the fraction of clean and marked frames on which the float reference decides the same.
+    """
     kinds = [row.kind for row in rows]
     counts = {kind: kinds.count(kind) for kind in KINDS}
     return {"frames": counts} | {method: _figures(rows, method) for method in rows[0].noisy}
