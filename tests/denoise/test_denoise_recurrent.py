@@ -14,8 +14,8 @@ from stethos.codegen.pipelines.registry import select
 from stethos.codegen.stages.denoise import DENOISE_RECURRENT
 from stethos.codegen.stages.legacy.denoise import DENOISE
 from stethos.reference import RATE, synth
-from stethos.training.denoise.made_findings import FINDINGS, changes_db
 from stethos.training.denoise.noises import words
+from stethos.training.denoise.synthetic_findings import FINDINGS, changes_db
 from stethos.training.mixing import add_sound
 from stethos.training.scoring import snr_gain_db
 

@@ -1,4 +1,4 @@
-"""Made noise for fitting and scoring the denoisers, and where a heart's murmur lies."""
+"""Synthetic noise for fitting and scoring the denoisers, and where a heart's murmur lies."""
 
 from collections.abc import Sequence
 

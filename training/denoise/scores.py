@@ -1,6 +1,6 @@
-"""Scoring the denoisers: what they gain in made and in real noise, and what they leave of murmurs.
+"""Scores the denoisers: their gain in synthetic and in real noise, and what they leave of murmurs.
 
-Made noise is judged over the annotated time, and real noise over the whole recording.
+Synthetic noise is judged over the annotated time, and real noise over the whole recording.
 """
 
 from collections import defaultdict
@@ -25,8 +25,8 @@ from ..mixing import add_sound, decibels_down, headroom
 from ..recipe import Context, NotEnoughData
 from ..scoring import snr_gain_db
 from .examples import SHORTEST_NOISE_S
-from .made_findings import changes_db
 from .noises import MURMUR_BAND_HZ, during, steady_noise
+from .synthetic_findings import changes_db
 
 NOISES = {"white_0_db": (0, 0), "white_10_db": (0, 10), "pink_0_db": (1, 0), "brown_0_db": (2, 0)}
 """The power of frequency by which each falls, and its SNR."""
@@ -37,7 +37,7 @@ SAMPLED = 40
 """The slow comparisons, with the float reference and the paper, take about so many recordings."""
 
 WITH_FINDINGS = 60
-"""So many recordings without a murmur get made findings, and as many synthetic hearts."""
+"""So many recordings without a murmur get synthetic findings, and as many synthetic hearts."""
 
 KEPT_DB = 1.5
 
@@ -67,7 +67,7 @@ def _gains(
     }
 
 
-def _in_made_noise(
+def _in_synthetic_noise(
     recording: Recording, kind: str, denoisers: dict[str, Cleaner], seed: int
 ) -> dict[str, float]:
     """What each denoiser and the baseline gain in one of `NOISES`."""
@@ -105,7 +105,7 @@ def _with_nothing_added(recording: Recording, denoiser: Cleaner) -> Iterator[tup
             yield "murmur_energy", change
 
 
-def _with_made_findings(recording: Recording, denoiser: Cleaner, seed: int) -> Iterator[Row]:
+def _with_synthetic_findings(recording: Recording, denoiser: Cleaner, seed: int) -> Iterator[Row]:
     rng = recording.rng(seed, "findings")
     synthetic = sick_heart(rng, findings=Findings())
     for collection, heart, states in (
@@ -146,11 +146,11 @@ def measure(recordings: Sequence[Recording], context: Context) -> list[Row]:
 
     def rows_of(recording: Recording) -> list[Row]:
         seed, collection = context.seed, recording.collection
-        trials = [(kind, _in_made_noise(recording, kind, usual, seed)) for kind in NOISES]
+        trials = [(kind, _in_synthetic_noise(recording, kind, usual, seed)) for kind in NOISES]
         trials += _in_real_noise(recording, noises, usual, seed)
         trials += [(name, {"change": db}) for name, db in _with_nothing_added(recording, default)]
         if str(recording.path) in sampled:
-            white = _in_made_noise(recording, "white_0_db", compared, seed)
+            white = _in_synthetic_noise(recording, "white_0_db", compared, seed)
             real = [gains for _, gains in _in_real_noise(recording, noises, in_float, seed)]
             trials.append(("white_0_db_sample", white))
             trials += [
@@ -163,14 +163,32 @@ def measure(recordings: Sequence[Recording], context: Context) -> list[Row]:
             for name, figure in figures.items()
         ]
         if str(recording.path) in healthy:
-            rows += _with_made_findings(recording, default, seed)
+            rows += _with_synthetic_findings(recording, default, seed)
         return rows
 
     return [row for rows in context.map(rows_of, hearts) for row in rows]
 
 
 def summarise(rows: list[Row]) -> dict[str, Any]:
-    """Medians in dB by collection, with the tail that matters for the default's."""
+    """The figures are given by collection of hearts, and then by condition.
+
+    Each condition has the number of `recordings`, and medians in dB as `<name>_db`. Some also have
+    a `<name>_tenth_percentile_db` or a `<name>_ninetieth_percentile_db`.
+
+    | Condition | Holds |
+    |---|---|
+    | `white_0_db`, `white_10_db` | The gains of `default`, `kalman` and `wavelet_shrinkage`. |
+    | `pink_0_db`, `brown_0_db` | The same in coloured noise, which is flat below 20 Hz. |
+    | `<collection>_0_db`, `<collection>_10_db` | The gains in a collection's real noise. |
+    | `nothing_added` | The `change` to the recording, against its level. |
+    | `murmur_energy` | The `change` in systole, and the fraction of murmurs `kept` within 1.5 dB. |
+    | `<finding>_energy` | The same for a synthetic finding, in its own time and band. |
+    | `white_0_db_sample` | The gains of `paper` and of the reference, on a sample. |
+    | `float` | The `distance` between the integer code's gain and the reference's. |
+
+    The findings are `early_diastolic`, `mid_diastolic`, `late_diastolic`, `s3`, `s4` and `click`.
+    They are put into real hearts, and into those of the collection `synthetic`.
+    """
     grouped: dict[tuple[str, ...], list[float]] = defaultdict(list)
     for place, figure in rows:
         grouped[place].append(figure)

@@ -12,9 +12,14 @@ from ..recipe import NotEnoughData
 LEVEL = 1000.0
 """The RMS of the lung sound in a mixture, in counts, unless that would clip."""
 
+BREATH_BAND_HZ = (200, 800)
+"""Breath is heard in this band, although rumble below it may hold most of a recording's energy."""
+
 
 @dataclass(frozen=True)
 class Mixture:
+    """`samples` are the sum of `lung` and `heart`, which are in counts."""
+
     samples: Samples
     lung: Floats
     heart: Floats

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...codegen.pipelines.registry import select
-from ...reference import RATE, synth
+from ...reference import RATE
 from ...reference.arrays import Floats
 from ...reference.lung_simulation import simulate
 from ..baselines import high_pass
@@ -20,16 +20,16 @@ from ..mixing import add_sound, lung_band
 from ..recipe import Context
 from ..scoring import interval, snr_gain_db
 from .mixing import Mixture, Sources
+from .preservation import CRACKLES_HZ, breath_change_db, breath_findings, crackle_bursts, kept_db
 
 METHODS = ("default", "feedforward", "paper")
 CUTOFFS_HZ = (50, 75, 100, 150, 200)
-WHEEZES_HZ = (150, 250, 400, 600)
 SIMULATIONS = 6
 
 MARKS, MARKED_BAND_HZ = ("wheezes", "crackles"), (200, RATE / 2)
 
 SLOW_STRIDE = 12
-"""One mixture in this many also goes through the float reference, and has sounds added."""
+"""One mixture in this many also goes through the float reference, and gets `breath_findings`."""
 
 Figures = dict[str, float]
 
@@ -73,27 +73,6 @@ def _marked(lung: Recording, clean: Floats, returned: Floats, ending: str) -> Fi
     return figures
 
 
-def _adventitious(length: int, rng: np.random.Generator) -> dict[str, Floats]:
-    """Made crackles and a wheeze, at their level in a breath of unit RMS."""
-    seconds, seed = length / RATE, int(rng.integers(1 << 31))
-    plain = synth.breath(seconds, seed=seed)
-    crackles = synth.breath(seconds, seed=seed, crackles_per_breath=10) - plain
-    wheeze = synth.breath(seconds, seed=seed, wheeze_hz=rng.choice(WHEEZES_HZ)) - plain
-    slowed = np.interp(np.arange(length) / 2, np.arange(length), crackles)
-    return {"fine_crackles": crackles, "coarse_crackles": slowed, "wheezes": wheeze}
-
-
-def _survival(cancel: Cleaner, mixture: Mixture, rng: np.random.Generator) -> dict[str, float]:
-    """How much of each added sound is in the change that adding it makes to the output."""
-    figures, lung, heart = {}, mixture.lung / 2, mixture.heart / 2
-    without = cancel(np.round(lung + heart).astype(np.int16))
-    for name, sound in _adventitious(len(lung), rng).items():
-        added = sound * lung.std()
-        change = cancel(np.round(lung + heart + added).astype(np.int16)) - without
-        figures[f"{name}_kept_db"] = ratio_db(added * (change @ added) / (added @ added), added)
-    return figures
-
-
 def _against_high_pass(mixture: Mixture, gain_db: float) -> dict[str, float]:
     """Each cut-off's gain, and the lead over whichever is best for this very mixture."""
     x = mixture.samples.astype(np.float64)
@@ -114,19 +93,24 @@ def _on_lungs(
         gain_db = _gain_db(mixture, returned)
         figures = {"gain_db": gain_db, f"gain_{heart.collection}_hearts_db": gain_db}
         figures["lung_band_gain_db"] = _gain_db(narrow, cancel(narrow.samples))
+        rng, length = heart.rng(context.seed, "crackles"), len(returned)
+        bursts = {f"crackles_{hz}_hz": crackle_bursts(length, hz, rng) for hz in CRACKLES_HZ}
+        figures |= kept_db(cancel, narrow, bursts)
         figures |= _marked(lung, mixture.lung, returned, "_under_a_heart_db")
         if method == "default":
             figures |= _against_high_pass(mixture, gain_db)
         if number % SLOW_STRIDE == 0:
             exact = _gain_db(mixture, in_float(mixture.samples))
             figures["distance_to_float_db"] = abs(gain_db - exact)
-            figures |= _survival(cancel, mixture, heart.rng(context.seed, "lung"))
+            findings = breath_findings(length, heart.rng(context.seed, "lung"))
+            figures |= kept_db(cancel, mixture, findings)
         return heart.patient, figures
 
     def alone(lung: Recording) -> tuple[str, Figures]:
         x = lung.samples.astype(np.float64)
         returned = cancel(lung.samples)
         figures = {"lungs_alone_change_db": ratio_db(returned - x, x - x.mean())}
+        figures["breath_change_db"] = breath_change_db(x, returned)
         return lung.patient, figures | _marked(lung, x, returned, "_db")
 
     return context.map(mixed, range(len(hearts))) + context.map(alone, lungs)
@@ -136,8 +120,8 @@ def _of_method(method: str, sources: Sources, context: Context) -> list[Score]:
     cancel = _canceller(method, "c", context)
 
     def simulated(seed: int) -> tuple[str, Figures]:
-        made = simulate(seed)
-        mixture = Mixture.of(made.lung / made.lung.std(), made.heart / made.lung.std())
+        sound = simulate(seed)
+        mixture = Mixture.of(sound.lung / sound.lung.std(), sound.heart / sound.lung.std())
         return str(seed), {"simulation_gain_db": _gain_db(mixture, cancel(mixture.samples))}
 
     results = {}
@@ -169,6 +153,7 @@ def _spread(scores: list[Score]) -> dict[str, Any]:
         "median": median,
         "interval": [round(end, 2) for end in ends],
         "deciles": [low, high],
+        "tenth_percentile": low,
         "count": len(values),
     }
 
@@ -185,7 +170,29 @@ def _by_method(scores: list[Score]) -> dict[str, Any]:
 
 
 def summarise(scores: list[Score]) -> dict[str, Any]:
-    """The figures over all lungs, and under `collections` those of each collection of lungs."""
+    """Each heart is added to a whole lung recording at 0 dB. The figures are given by method.
+
+    `collections` has the same figures for each collection of lungs. Each figure is in dB, and has a
+    `median` with its 95% `interval`, the outer `deciles`, the `tenth_percentile` and a `count`.
+
+    | Figure | Meaning |
+    |---|---|
+    | `gain_db`, `gain_<collection>_hearts_db` | How much nearer the output is to the lung sound. |
+    | `lung_band_gain_db` | The gain when both sounds first pass a high-pass filter at 80 Hz. |
+    | `high_pass_<hz>_hz_db` | The gain of a plain high-pass filter. |
+    | `over_best_high_pass_db` | The lead over the best of those filters for each mixture. |
+    | `breath_change_db` | The change in energy from 200 to 800 Hz, when no heart is added. |
+    | `lungs_alone_change_db` | What is removed when no heart is added, against the sound's level. |
+    | `crackles_<hz>_hz_kept_db` | What is kept of synthetic crackles in the lung band's mixture. |
+    | `<sound>_kept_db` | The same for the crackles and wheezes of `synth.breath`, in all bands. |
+    | `marked_<sound>_db` | The change above 200 Hz in breaths marked with wheezes or crackles. |
+    | `marked_<sound>_under_a_heart_db` | The same for the mixture, against the lung sound. |
+    | `simulation_gain_db` | The gain on the paper's simulation. |
+    | `distance_to_float_db` | How far the integer code's gain is from the reference's. |
+
+    The crackles of `crackles_<hz>_hz_kept_db` are damped tones near 300 or 600 Hz. They come in
+    bursts of six, and the loudest has a peak of 6 times the lung's RMS.
+    """
     names = dict.fromkeys(score.collection for score in scores if score.collection)
     apart = {name: _by_method([s for s in scores if s.collection == name]) for name in names}
     return _by_method(scores) | {"collections": apart}

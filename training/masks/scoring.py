@@ -13,10 +13,10 @@ from ...reference.arrays import Flags, Floats, Samples
 from ..recipe import Context
 
 Cleaner = Callable[[Samples], Floats]
-"""From samples that have passed the front end to what a stage leaves of them."""
+"""It takes samples that have passed the front end, and gives what a stage leaves of them."""
 
 NOTHING_DB = -100.0
-"""Stands for a ratio of 0."""
+"""This stands for a ratio of 0."""
 
 
 def cleaner(stage: Stage, context: Context, backend: str = "c") -> Cleaner:

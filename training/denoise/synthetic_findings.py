@@ -1,4 +1,4 @@
-"""Whether a denoiser keeps diastolic murmurs and gallops, which are made for lack of real ones."""
+"""Whether a denoiser keeps diastolic murmurs, gallops and clicks. The data has few real ones."""
 
 import numpy as np
 import scipy
@@ -15,6 +15,7 @@ FINDINGS = {
     "late_diastolic": Findings(lesions=("presystolic",)),
     "s3": Findings(extras=("s3",)),
     "s4": Findings(extras=("s4",)),
+    "click": Findings(extras=("click",)),
 }
 
 SOUNDING_DB, SMOOTHING_S = -15, 0.02
