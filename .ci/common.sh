@@ -27,3 +27,10 @@ build_wheel() {
         "$1" -m pip wheel --quiet --no-deps --wheel-dir "$2" "$2/source" >&2 &&
         echo "$2"/stethos-*-py3-none-any.whl
 }
+
+# Installs uv in the folder $1 and puts it on the PATH. It resolves for other platforms and for
+# our lowest bounds, which pip cannot do.
+use_uv() {
+    "$BIN/python" -m pip install --quiet --disable-pip-version-check --target "$1" uv
+    export PATH=$1/bin:$PATH UV_PYTHON_DOWNLOADS=never UV_LINK_MODE=hardlink
+}
