@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ..board_sim.running.front_end import condition
+from ..board_sim.running.front_end import Conditioned, condition
 from ..common.errors import StethosError
 from ..reference import RATE
 from ..reference.arrays import Floats, Samples
 from ..reference.front_end import status
-from ..reference.front_end.front_end import RATES, Conditioned
+from ..reference.front_end.front_end import RATES
 from .origin import BLOCK
 from .recording import Audio, decibels, gain_warning
 

@@ -1,6 +1,7 @@
 """Runs the front end, which takes 32-bit samples at a microphone's rate, on any back end."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cache
 from threading import Lock
 from typing import Any
@@ -11,15 +12,26 @@ from numpy.typing import NDArray
 
 from ...codegen.library.gathering import with_kernels
 from ...fixedpoint.front_end import front_end as fixed_front_end
+from ...fixedpoint.front_end.status import status_in_units
 from ...reference import RATE
+from ...reference.arrays import Samples
 from ...reference.front_end import front_end, status
-from ...reference.front_end.front_end import LAG, Conditioned, status_in_units
+from ...reference.front_end.front_end import LAG
 from ...reference.front_end.gaps import BITS
 from ..building.compiler import ZIG, Compiler, build_library, harness_file
 from .session import POISON
 
 _BUILDING = Lock()
 _NOTHING = np.empty(0, np.int16), np.empty(0, np.int32), np.empty((0, status.COLUMNS), np.int32)
+
+
+@dataclass(frozen=True)
+class Conditioned:
+    """The int16 `samples` at 4 kHz, the gain of each, and the status records."""
+
+    samples: Samples
+    gains: NDArray[Any]
+    status: NDArray[Any]
 
 
 @cache
@@ -45,7 +57,7 @@ class HostFrontEnd:
         self._rate = rate
         self._state = np.full(self._c.harness_front_end_size(), POISON, np.uint8)
         self._c.harness_front_end_init(self._ffi.from_buffer(self._state), rate, cancel_hum)
-        self._parts: list[tuple[NDArray[Any], ...]] = []
+        self._chunks: list[tuple[NDArray[Any], ...]] = []
 
     def push(self, samples: NDArray[Any]) -> None:
         """Take left-justified 32-bit samples."""
@@ -66,24 +78,24 @@ class HostFrontEnd:
 
     def take(self) -> Conditioned:
         """The results since the last call, in the fixed-point model's form. They are forgotten."""
-        samples, gains, records = zip(_NOTHING, *self._parts, strict=True)
-        self._parts = []
+        samples, gains, records = zip(_NOTHING, *self._chunks, strict=True)
+        self._chunks = []
         whole = np.concatenate(samples)
-        if len({value for part in gains for value in _values(part)}) == 1:
-            gain = next(part[0] for part in gains if len(part))
+        if len({value for chunk in gains for value in _values(chunk)}) == 1:
+            gain = next(chunk[0] for chunk in gains if len(chunk))
             return Conditioned(whole, np.broadcast_to(gain, len(whole)), np.concatenate(records))
         return Conditioned(whole, np.concatenate(gains), np.concatenate(records))
 
     def _run(self, samples: Any, count: int) -> None:
         most, counts = count * RATE // self._rate + 2 * LAG, np.zeros(2, np.uintp)
-        made, gains = np.empty(most, np.int16), np.empty(most, np.int32)
+        outputs, gains = np.empty(most, np.int16), np.empty(most, np.int32)
         records = np.empty((count // self._rate + 1, status.COLUMNS), np.int32)
-        state, *results = map(self._ffi.from_buffer, (self._state, made, gains, records, counts))
+        state, *results = map(self._ffi.from_buffer, (self._state, outputs, gains, records, counts))
         self._c.harness_front_end_run(state, samples, count, *results)
         gains = gains[: counts[0]]
         if len(values := _values(gains)) == 1:
             gains = np.broadcast_to(np.int32(*values), len(gains))
-        self._parts.append((made[: counts[0]], gains, records[: counts[1]]))
+        self._chunks.append((outputs[: counts[0]], gains, records[: counts[1]]))
 
 
 def _values(gains: NDArray[Any]) -> set[int]:
@@ -105,7 +117,8 @@ def condition(
         if backend == "reference":
             exact = front_end.condition(x / 2**16, rate, cancel_hum=cancel_hum)
             return Conditioned(exact.samples.round().astype(np.int16), exact.gains, exact.status)
-        result = fixed_front_end.condition(x, rate, cancel_hum=cancel_hum)
+        fixed = fixed_front_end.condition(x, rate, cancel_hum=cancel_hum)
+        result = Conditioned(fixed.samples.astype(np.int16), fixed.gains, fixed.status)
     else:
         host = HostFrontEnd(rate, cancel_hum=cancel_hum)
         for block in blocks:
@@ -118,7 +131,5 @@ def in_units(result: Conditioned) -> Conditioned:
     """Integer results, with their gains and status in the reference's units."""
     steady = len(_values(result.gains)) == 1
     gains = np.multiply(result.gains[:1] if steady else result.gains, 2.0**-BITS, dtype=np.float32)
-    samples = result.samples.astype(np.int16, copy=False)
-    return Conditioned(
-        samples, np.broadcast_to(gains, len(samples)), status_in_units(result.status)
-    )
+    gains = np.broadcast_to(gains, len(result.samples))
+    return replace(result, gains=gains, status=status_in_units(result.status))

@@ -29,6 +29,9 @@ LAYOUTS = ("default", "arduino", "single")
 TIME_MEMBERS = ("time", "start", "end", "known_at")
 """The names that a job's result gives to its times. After a long gap, the kit corrects them."""
 
+LAST_HANDLERS = ("heart", "rhythm")
+"""These follow the members that `stethos_handlers` had in 0.2.0, whose order is kept."""
+
 _ARDUINO_KIT = "arduino/"
 
 
@@ -108,6 +111,7 @@ def _facts(pipeline: Pipeline, listens: bool, files: Files, library: str) -> dic
         "results": [
             {
                 "name": name,
+                "is_last": bool(stage.job) and name in LAST_HANDLERS,
                 "record": stage.record,
                 "is_audio": stage.record == SAMPLE,
                 "constant": pipeline_c.stage_constant(pipeline, stage),

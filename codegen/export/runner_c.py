@@ -1,4 +1,4 @@
-"""The C of the vector runner: its fixed part, and the pipelines that it holds."""
+"""The C of the vector runner: its fixed code, and the pipelines that it holds."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -58,30 +58,30 @@ def runner_files(
     if exported:
         headers.append("stethos.h")
     files = {path: read_text(KIT / path) for path in fixed}
-    return files | {PIPELINES: c_text.source(headers, _parts(pipelines, notes, bool(exported)))}
+    return files | {PIPELINES: c_text.source(headers, _sections(pipelines, notes, bool(exported)))}
 
 
-def _parts(pipelines: Mapping[str, Pipeline], notes: list[str], is_export: bool) -> list[str]:
-    parts, rows = [], []
+def _sections(pipelines: Mapping[str, Pipeline], notes: list[str], is_export: bool) -> list[str]:
+    sections, rows = [], []
     for label, pipeline in pipelines.items():
         name = pipeline.name
-        parts.append(f"/* ---- {label} ---- */")
+        sections.append(f"/* ---- {label} ---- */")
         if name != "pipeline":  # The exported pipeline is in the library.
-            parts += [*pipeline_c.declarations(pipeline), *pipeline_c.definitions(pipeline)]
+            sections += [*pipeline_c.declarations(pipeline), *pipeline_c.definitions(pipeline)]
         table = c_text.block(
             f"static const stethos_layout {name}_layouts[] =", pipeline_c.layouts(pipeline)
         )
-        parts.append(f"{table};\nSTETHOS_RUNNER_ADAPTERS({name})")
+        sections.append(f"{table};\nSTETHOS_RUNNER_ADAPTERS({name})")
         words = " ".join([label, *(stage.name for stage in pipeline.stages)])
         rows.append(f'STETHOS_RUNNER_PIPELINE({name}, "{words}"),')
     self_test = "NULL, 0"
     if is_export:
         call = "return stethos_self_test(memory, STETHOS_INPUT_16125_HZ);"
-        parts.append(c_text.block("static int self_test(void *memory)", [call]))
+        sections.append(c_text.block("static int self_test(void *memory)", [call]))
         self_test = "self_test, sizeof(stethos_state)"
     contents = [f"notes, {len(notes)},", f"pipelines, {len(rows)},", f"{self_test},"]
     return [
-        *parts,
+        *sections,
         c_text.block("static const char *const notes[] =", (f'"{n}",' for n in notes)) + ";",
         c_text.block("static const stethos_runner_pipeline pipelines[] =", rows) + ";",
         c_text.block("const stethos_runner_contents stethos_runner_holds =", contents) + ";",

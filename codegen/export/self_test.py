@@ -6,11 +6,11 @@ from functools import cache
 
 import numpy as np
 
-from ...fixedpoint.front_end.front_end import condition
+from ...fixedpoint.front_end.front_end import Conditioned, condition
 from ...reference import RATE, synth
 from ...reference.arrays import Samples
 from ...reference.front_end.faults import with_faults
-from ...reference.front_end.front_end import RATES, Conditioned
+from ...reference.front_end.front_end import RATES
 from ..library import c_text
 from ..pipelines.pipeline import Pipeline
 from ..pipelines.pipeline_c import record_bytes
@@ -62,16 +62,16 @@ def self_test(pipeline: Pipeline) -> SelfTest:
 def front_end_results(rate: int) -> Conditioned:
     """For one beat in 16 bits, and then a second of beats from a poor microphone."""
     beat = stored_beat().astype(np.int64)
-    faulty, told = with_faults(np.resize(beat * FAINT_GAIN, rate), rate)
+    faulty, reported = with_faults(np.resize(beat * FAINT_GAIN, rate), rate)
     samples = np.concatenate([beat * GAINS[0] << 16, faulty])
-    return condition(samples, rate, np.pad(told, (len(beat), 0)))
+    return condition(samples, rate, np.pad(reported, (len(beat), 0)))
 
 
 @cache
 def _front_end_crc(rate: int) -> int:
     results = front_end_results(rate)
-    parts = record_bytes(SAMPLE, results.samples), record_bytes(STATUS, results.status)
-    return zlib.crc32(parts[0]) ^ zlib.crc32(parts[1])
+    streams = record_bytes(SAMPLE, results.samples), record_bytes(STATUS, results.status)
+    return zlib.crc32(streams[0]) ^ zlib.crc32(streams[1])
 
 
 def _crcs(pipeline: Pipeline, samples: Samples) -> list[int]:

@@ -1,20 +1,18 @@
 """The front end. Each of its stages reads the audio as being at its own rate."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...common.errors import StethosError
 from ...fixedpoint.front_end import front_end as fixed_front_end
 from ...fixedpoint.front_end import microphone as fixed_microphone
+from ...fixedpoint.front_end.status import status_in_units
 from ...reference import RATE
 from ...reference.arrays import Floats, Ints
 from ...reference.front_end import front_end, microphone, status
 from ...reference.front_end.faults import with_faults
-from ...reference.front_end.front_end import Conditioned
 from ..pipelines.stage import SAMPLE, Record, Stage, Streaming
 
 STATUS = Record(np.int32, status.COLUMNS, "stethos_status")
@@ -52,25 +50,26 @@ def _whole(rate: int) -> Stage:
     )
 
 
-def faulty_reference(x: Floats, rate: int = FAULTY_RATE) -> Conditioned:
-    samples, told = with_faults(x.astype(np.int64), rate)
-    return front_end.condition(samples / 2**16, rate, told)
+def _faulty_reference(x: Floats) -> front_end.Conditioned:
+    samples, reported = with_faults(x.astype(np.int64), FAULTY_RATE)
+    return front_end.condition(samples / 2**16, FAULTY_RATE, reported)
 
 
-def faulty_fixed(x: Ints, rate: int = FAULTY_RATE) -> Conditioned:
+def _faulty_fixed(x: Ints) -> fixed_front_end.Conditioned:
     """The front end's results for the sound `x` from the poor microphone of `faults`."""
-    samples, told = with_faults(x, rate)
-    return fixed_front_end.condition(samples, rate, told)
+    samples, reported = with_faults(x, FAULTY_RATE)
+    return fixed_front_end.condition(samples, FAULTY_RATE, reported)
 
 
-def _faulty(name: str, part: Callable[[Conditioned], NDArray[Any]], **fields: Any) -> Stage:
+def _faulty(name: str, result: str, **fields: Any) -> Stage:
+    """The stage that emits one `result` of the front end behind the poor microphone."""
     init = f"stethos_faulty_init(self, {c_rate(FAULTY_RATE)}, {int(fields['record'] is STATUS)});"
     return Stage(
         name=name,
         source="faults",
         c=Streaming("stethos_faulty", init, flushes=True),
-        reference=lambda x: part(faulty_reference(x)),
-        fixed=lambda x: part(faulty_fixed(x)),
+        reference=lambda x: getattr(_faulty_reference(x), result),
+        fixed=lambda x: getattr(_faulty_fixed(x), result),
         **fields,
     )
 
@@ -90,12 +89,12 @@ FRONT_ENDS = {rate: _whole(rate) for rate in front_end.RATES}
     FRONT_END_48000,
 ) = FRONT_ENDS.values()
 
-FRONT_END_FAULTS = _faulty("front_end_faults", lambda c: c.samples, record=SAMPLE, min_snr_db=15)
+FRONT_END_FAULTS = _faulty("front_end_faults", "samples", record=SAMPLE, min_snr_db=15)
 FRONT_END_STATUS = _faulty(
     "front_end_status",
-    lambda c: c.status,
+    "status",
     record=STATUS,
-    to_float=front_end.status_in_units,
+    to_float=status_in_units,
     signal=lambda records: records[:, [status.LEVEL, status.GAIN, status.MAINS_HZ]],
     min_snr_db=15,
 )
@@ -106,10 +105,6 @@ RATE_OF = (
     | dict.fromkeys([FRONT_END_FAULTS, FRONT_END_STATUS], FAULTY_RATE)
 )
 """Every stage of the front end, with the rate at which it reads the audio."""
-
-
-def input_rate(stage: Stage) -> int:
-    return RATE_OF.get(stage, RATE)
 
 
 def front_end_stages(rate: int) -> tuple[Stage, ...]:

@@ -1,1 +1,1 @@
-"""From a microphone's samples to the 4 kHz input of the jobs."""
+"""The front end in integers. `reference.front_end` describes its steps."""

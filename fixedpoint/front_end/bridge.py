@@ -9,7 +9,7 @@ from ..arith import Constants, q15, round_shift, saturate, signed_bits
 from .intake import SAMPLE_BITS
 
 FITTED_BITS = 11
-"""Of the history without its sign, so that the sum of its squares fits 32 bits."""
+"""The history is scaled to this many bits and a sign, so the sum of its squares fits 32 bits."""
 
 STATE_BITS = 8
 MOST_STATE = 1 << 22
@@ -41,27 +41,27 @@ def _continued(history: Ints, noise_q15: Ints) -> Ints:
         )
         reflections.append(k)
     drive = (int(np.abs(forward).sum()) << (STATE_BITS + 1)) // len(forward)
-    made, state, envelope_q30 = [], [*state, 0], 2**30 - 1
+    predicted, state, envelope_q30 = [], [*state, 0], 2**30 - 1
     for random in noise_q15.tolist():
         value = drive * random >> 15
         for m in reversed(range(ORDER)):
             value = max(-MOST_STATE, min(value - (reflections[m] * state[m] >> 15), MOST_STATE - 1))
             state[m + 1] = state[m] + (reflections[m] * value >> 15)
         state[0] = value
-        made.append(value * (envelope_q30 >> 15) >> 15)
+        predicted.append(value * (envelope_q30 >> 15) >> 15)
         envelope_q30 -= envelope_q30 >> DECAY_SHIFT
     shift -= STATE_BITS
-    return saturate(mean + (np.array(made) << max(shift, 0) >> max(-shift, 0)), SAMPLE_BITS)
+    return saturate(mean + (np.array(predicted) << max(shift, 0) >> max(-shift, 0)), SAMPLE_BITS)
 
 
 def bridge(x_q8: Ints, lost: Flags) -> Ints:
-    """`x_q8` with its `lost` samples made up."""
-    y, noise = x_q8.copy(), reference.noise_q15(int(reference.made_up(lost).sum()))
+    """`x_q8` with its `lost` samples predicted."""
+    y, noise = x_q8.copy(), reference.noise_q15(int(reference.bridged(lost).sum()))
     for start, end, stop in reference.bridges(lost):
         history = y[np.arange(start - HISTORY, start).clip(0)]
-        made, noise = _continued(history, noise[: stop - start]), noise[stop - start :]
-        y[start:end] = made[: end - start]
-        y[end:stop] += (made[end - start :] - y[end:stop]) * FADE_Q15[: stop - end] >> 15
+        predicted, noise = _continued(history, noise[: stop - start]), noise[stop - start :]
+        y[start:end] = predicted[: end - start]
+        y[end:stop] += (predicted[end - start :] - y[end:stop]) * FADE_Q15[: stop - end] >> 15
     return y
 
 

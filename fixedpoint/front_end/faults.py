@@ -5,5 +5,5 @@ from ..arith import Constants
 
 
 def c_constants() -> Constants:
-    names = ("GAIN", "OFFSET", "HUM_HZ", "HUM_SHIFT", "PARTS", "ZEROED", "TOLD")
+    names = ("GAIN", "OFFSET", "HUM_HZ", "HUM_SHIFT", "SLOTS", "ZEROED", "REPORTED")
     return {f"faults_{name}": getattr(faults, name) for name in names}

@@ -32,7 +32,7 @@ MOST_OFFSET = int(quantise(hum.MOST_OFFSET_HZ / RATE, PHASE_BITS))
 FOLDED_BITS, ANALYSIS_BITS, AMPLITUDE_BITS = 14, 12, 27
 SEARCH_BITS, COHERENCE_BITS = 12, 11
 VARIANCE_BITS = 30
-"""Of the oscillator's covariance, and of its corrections in radians."""
+"""The oscillator's covariance, and its corrections in radians, have this many fraction bits."""
 
 NOISE_FLOOR = int(quantise(hum.NOISE_FLOOR, 2 * BITS))
 TURNS_PER_RADIAN_Q16 = int(quantise(1 / (2 * np.pi), 16))
@@ -60,6 +60,11 @@ def _power(z: Ints) -> Ints:
     return np.asarray(z[0] ** 2 + z[1] ** 2)
 
 
+def _smoothed(powers: Ints) -> Ints:
+    padded = np.concatenate([powers[:1], powers, powers[-1:]])
+    return np.asarray(padded[:-2] + 2 * powers + padded[2:])
+
+
 def _clamp(value: int, limit: int) -> int:
     return max(-limit, min(value, limit))
 
@@ -79,7 +84,7 @@ class _Oscillator:
     def __init__(self, mains: int) -> None:
         self.weights, self._nominal = WEIGHTS[MAINS_HZ[mains]], int(STEPS[mains])
         self.step, self.phase = self._nominal, 0
-        self._bins, self.spoilt = np.zeros(BINS, np.int64), False
+        self._bins, self.skipped = np.zeros(BINS, np.int64), False
 
     def left(self) -> int:
         return -((self.phase - BLOCK) // self.step)
@@ -88,12 +93,12 @@ class _Oscillator:
         phases = self.phase - self.step // 2 + np.arange(len(differences)) * self.step
         np.add.at(self._bins, (phases >> BIN_SHIFT) % BINS, differences)
         self.phase += len(differences) * self.step
-        self.spoilt |= lost
+        self.skipped |= lost
 
     def end_block(self) -> Ints | None:
-        bins, spoilt = self._bins, self.spoilt
-        self.phase, self._bins, self.spoilt = self.phase - BLOCK, np.zeros(BINS, np.int64), False
-        if spoilt:
+        bins, skipped = self._bins, self.skipped
+        self.phase, self._bins, self.skipped = self.phase - BLOCK, np.zeros(BINS, np.int64), False
+        if skipped:
             return None
         # The C adds four bins at a time before it multiplies, so each has two bits less.
         shift = max(_size(bins) - (FOLDED_BITS - 2), 0)
@@ -101,7 +106,7 @@ class _Oscillator:
         return saturate(amplitudes, AMPLITUDE_BITS)
 
     def steer(self, turn: int, detuning: int) -> None:
-        """Both in periods, in the phase's format."""
+        """Both arguments are in periods, in the phase's format."""
         self.phase += turn
         step = self.step + (self.step * detuning + BLOCK // 2) // BLOCK
         self.step = self._nominal + _clamp(step - self._nominal, MOST_OFFSET)
@@ -117,7 +122,7 @@ class _Search:
     def end_block(self) -> int | None:
         before, now = self.previous, self.oscillator.end_block()
         self.previous, self._age = now, self._age + 1
-        self.oscillator.spoilt = hum.is_resting(self._age)
+        self.oscillator.skipped = hum.is_resting(self._age)
         if before is None or now is None:
             return None
         shift = max(max(_size(now), _size(before)) - SEARCH_BITS, 0)
@@ -129,7 +134,7 @@ class _Search:
         found = round(hum.FOUND * 4**COHERENCE_BITS)
         bound = _power(self._coherence) @ self.oscillator.weights
         if bound > hum.PROMISING * 4**COHERENCE_BITS:
-            self._age, self.oscillator.spoilt = min(self._age, hum.SEARCH_BLOCKS), False
+            self._age, self.oscillator.skipped = min(self._age, hum.SEARCH_BLOCKS), False
         if bound <= found:
             return None
         angles = np.outer(hum.DETUNINGS, HARMONICS) * POINTS // hum.DETUNING_STEPS
@@ -178,7 +183,7 @@ class _Tracker:
         self.doubt = 0 if evidence >= hum.EVIDENCE else self.doubt + 1
         self.confirmed |= self.doubt == 0
         self._age += 1
-        self.oscillator.spoilt = self._age >= hum.EAGER_BLOCKS
+        self.oscillator.skipped = self._age >= hum.EAGER_BLOCKS
         if self.confirmed and (self._age <= hum.EAGER_BLOCKS or self._age % hum.TABLE_EVERY == 0):
             sure = np.maximum(power - hum.HEARD * self._variances, 0)
             share_q15 = _Divisor(power + NOISE_FLOOR).ratio_q15(sure)
@@ -196,7 +201,7 @@ class _Tracker:
 
     def _learn(self, error: Ints) -> None:
         both = _power(error) + _power(self._last_error) + NOISE_FLOOR
-        noise, power = hum.smoothed(both) >> 3, _power(self._amplitudes)
+        noise, power = _smoothed(both) >> 3, _power(self._amplitudes)
         repeated = 8 * (error * self._last_error).sum(axis=0) > 3 * both
         self._repeats += np.where(repeated, hum.REPEAT_GAIN, -1)
         self._repeats, self._last_error = self._repeats.clip(0, hum.MOST_REPEATS), error
@@ -281,8 +286,8 @@ def _lock(searches: list[_Search]) -> _Tracker | None:
 def c_constants() -> Constants:
     # By symmetry a quarter of a period is enough, with odd and even harmonics apart.
     odd_even = (slice(0, None, 2), slice(1, None, 2))
-    analysis = [part[each, : BINS // 4] for each in odd_even for part in ANALYSIS]
-    synthesis = [part[: POINTS // 4, each] for each in odd_even for part in SYNTHESIS_Q15]
+    analysis = [table[each, : BINS // 4] for each in odd_even for table in ANALYSIS]
+    synthesis = [table[: POINTS // 4, each] for each in odd_even for table in SYNTHESIS_Q15]
     as_they_are = "PERIODS BINS POINTS DETUNING_STEPS HEARD CERTAIN EVIDENCE PATIENCE REPEAT_GAIN"
     as_they_are += " CHANGED MOST_REPEATS REOPENING EAGER_BLOCKS TABLE_EVERY"
     as_they_are += " SEARCH_BLOCKS WORK_BLOCKS REST_BLOCKS"

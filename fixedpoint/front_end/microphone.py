@@ -1,8 +1,9 @@
-"""The microphone front end: a polyphase filter with Q15 taps and a 32-bit sum."""
+"""The front end's filter: a polyphase filter with Q15 taps and a 32-bit sum."""
 
 from functools import cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...reference.arrays import Ints
 from ...reference.front_end import microphone
@@ -26,7 +27,16 @@ def taps_q15(rate: int) -> Ints:
 
 def to_firmware_rate(x: Ints, rate: int) -> Ints:
     """Resample int16 samples, with rounding and saturation."""
-    return saturate(round_shift(microphone.polyphase(x, taps_q15(rate), rate), 15))
+    if len(x) == 0:
+        return x
+    rows, (step, phases) = taps_q15(rate), microphone.ratio(rate).as_integer_ratio()
+    length = rows.shape[1]
+    windows = sliding_window_view(np.pad(x, (length // 2 - 1, length // 2), "edge"), length)
+    sums_q15 = np.empty(-(-len(x) * phases // step), np.int64)
+    for first in range(phases):
+        start, phase = divmod(first * step, phases)
+        sums_q15[first::phases] = windows[start::step] @ rows[phase]
+    return saturate(round_shift(sums_q15, 15))
 
 
 def c_constants() -> Constants:

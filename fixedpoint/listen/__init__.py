@@ -1,1 +1,1 @@
-"""The way out to an earpiece."""
+"""The listening path in integers. `reference.listen` describes its steps."""

@@ -37,9 +37,9 @@ def double_rate(x: Ints) -> Ints:
 
 def spline(sixths_q5: Ints, rate: int, count: int) -> Ints:
     """int16 samples from sixths of counts."""
-    index, parts = earpiece.places(count, rate)
+    index, remainders = earpiece.places(count, rate)
     common = math.gcd(rate, DOUBLE_RATE)
-    t_q15 = parts // common * (2**31 // (rate // common)) >> 16
+    t_q15 = remainders // common * (2**31 // (rate // common)) >> 16
     line = np.pad(sixths_q5 + ROUNDING_Q5, (SPLINE_HISTORY, 0))
     a, b, c, d = (line[index + k] for k in range(4))
     # Each product with t also halves, which the coefficients make up for.

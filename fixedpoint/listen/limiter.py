@@ -18,7 +18,7 @@ OCTAVES_PER_DB_Q16 = round(2**16 * math.log2(10) / 20)
 MOST_GAIN_Q10 = round(2**10 * limiter.MOST_GAIN / 6)
 MOST_GAIN_Q20 = MOST_GAIN_Q10 << 10
 CEILING_MARGIN = 2
-"""In counts. It covers the error of the exponential."""
+"""The ceiling is lowered by this many counts, which covers the error of the exponential."""
 
 PEAK_SHIFT = 12
 """A peak in Q11 becomes one in units of two counts, which keeps the division within 32 bits."""
@@ -27,7 +27,7 @@ CEILING_FACTOR = 2**19 // 6
 
 
 def _attenuated(value: int, decibels_q8: int) -> int:
-    """`value`, which is at most 2^15, made so many dB smaller; with 16 more bits."""
+    """`value`, which is at most 2^15, attenuated by so many dB. The result has 16 more bits."""
     octaves_q16 = decibels_q8 * OCTAVES_PER_DB_Q16 >> DB_BITS
     return value * int(exp2_negative_q16(wide(octaves_q16 & 0xFFFF))) >> (octaves_q16 >> 16)
 

@@ -18,7 +18,7 @@ from .modes import filter_modes
 UNIT_GAIN_Q8, MOST_GAIN_Q8 = 2**8, 2**16 - 1
 LINE = controls.PAUSE * FRAME
 GAINS = 128
-"""The frames whose gains the C remembers, which bounds a source's lag."""
+"""The C remembers the gains of this many frames, which bounds a source's lag."""
 
 
 def _inverse_q27(gain_q8: Ints) -> Ints:
@@ -34,7 +34,7 @@ def listen(
 ) -> Ints:
     """The first `count` int16 samples at `rate`. The front end's gains are undone."""
     planned = reference.plan_for(sources, changes, rate, count)
-    frames = wide(reference.read(sources, planned))
+    frames = reference.read(sources, planned, np.int64)
     unit = np.full(len(frames), UNIT_GAIN_Q8)
     around = (unit, unit) if gains_q8 is None else reference.gains_around(wide(gains_q8), planned)
     first, last = map(_inverse_q27, around)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...reference.arrays import Ints
 from ...reference.listen import modes
-from ...reference.listen.controls import MODES, Plan
+from ...reference.listen.controls import FRAME, MODES, Plan
 from ...reference.listen.modes import CROSSFADE
 from ..arith import Constants, mul_32x16
 from ..biquad import biquad32, from_sos
@@ -20,14 +20,15 @@ def coefficients_q30(mode: str) -> Ints:
 
 
 def filter_modes(x_q11: Ints, plan: Plan) -> Ints:
-    def filtered(part: Ints, mode: str) -> Ints:
-        return biquad32(part, coefficients_q30(mode), held=int(part[0]))
-
-    def crossfade(old: Ints, new: Ints) -> Ints:
-        left_q15 = (CROSSFADE - 1 - np.arange(len(new))) * CROSSFADE_STEP_Q15
-        return new + 2 * mul_32x16(old - new, left_q15)
-
-    return modes.in_turn(x_q11, plan, filtered, crossfade)
+    y = np.zeros_like(x_q11)
+    for mode, span, crossfades in plan.mode_spans():
+        new = biquad32(x_q11[span], coefficients_q30(mode), held=int(x_q11[span][0]))
+        if crossfades:
+            old = y[span][:CROSSFADE]
+            left_q15 = (CROSSFADE - 1 - np.arange(len(old))) * CROSSFADE_STEP_Q15
+            new[:CROSSFADE] += 2 * mul_32x16(old - new[:CROSSFADE], left_q15)
+        y[span] = new
+    return np.where(np.repeat(plan.waiting, FRAME), 0, y)
 
 
 def c_constants() -> Constants:

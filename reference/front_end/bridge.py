@@ -12,19 +12,19 @@ from .gaps import runs_of
 
 ORDER = 4
 HISTORY = 64
-"""The samples that the filter is fitted to."""
+"""The filter is fitted to this many samples."""
 
 DAMPING = 2.0**-13
-"""Keeps the reflection coefficients below 1, so that the filter is stable."""
+"""This keeps the reflection coefficients below 1, so that the filter is stable."""
 
 DECAY_SHIFT = 10
-"""The made-up sound falls by 2**-DECAY_SHIFT each sample, so a long gap fades."""
+"""The predicted sound falls by 2**-DECAY_SHIFT each sample, so a long gap fades."""
 
 FADE = 0.5 + 0.5 * np.cos(np.pi * (np.arange(16) + 0.5) / 16)
-"""The fraction of the made-up sound in the first samples after a gap."""
+"""The fraction of the predicted sound in the first samples after a gap."""
 
 MULTIPLIER, INCREMENT = 1664525, 1013904223
-"""Of the linear congruential generator that gives the noise."""
+"""The constants of the linear congruential generator that gives the noise."""
 
 
 def noise_q15(count: int) -> Ints:
@@ -41,7 +41,7 @@ def bridges(lost: Flags) -> list[tuple[int, int, int]]:
     return [(a, b, min(b + len(FADE), limit)) for (a, b), limit in zip(runs, limits, strict=False)]
 
 
-def made_up(lost: Flags) -> Flags:
+def bridged(lost: Flags) -> Flags:
     """The samples that bridging changes."""
     flags = np.zeros(len(lost), bool)
     for start, _, stop in bridges(lost):
@@ -62,23 +62,24 @@ def _continued(history: Floats, noise: Floats) -> Floats:
         reflections.append(k)
     # Uniform noise up to twice the mean size of the error has about the error's power.
     drive = noise * 2 * np.abs(forward).mean()
-    made, state = [], [*state, 0.0]
+    predicted, state = [], [*state, 0.0]
     for value in drive.tolist():
         for m in reversed(range(ORDER)):
             value -= reflections[m] * state[m]
             state[m + 1] = state[m] + reflections[m] * value
         state[0] = value
-        made.append(value)
-    return np.asarray(mean + np.array(made) * (1 - 2.0**-DECAY_SHIFT) ** np.arange(len(made)))
+        predicted.append(value)
+    envelope = (1 - 2.0**-DECAY_SHIFT) ** np.arange(len(predicted))
+    return np.asarray(mean + np.array(predicted) * envelope)
 
 
 def bridge(x: Floats, lost: Flags) -> Floats:
-    """`x` with its `lost` samples made up. Before its start, it is taken to be level."""
-    y, noise = x.copy(), noise_q15(int(made_up(lost).sum())) / 2**15
+    """`x` with its `lost` samples predicted. Before its start, it is taken to be level."""
+    y, noise = x.copy(), noise_q15(int(bridged(lost).sum())) / 2**15
     for start, end, stop in bridges(lost):
         history = y[np.arange(start - HISTORY, start).clip(0)]
-        made, noise = _continued(history, noise[: stop - start]), noise[stop - start :]
-        y[start:stop] += (made - y[start:stop]) * np.append(
+        predicted, noise = _continued(history, noise[: stop - start]), noise[stop - start :]
+        y[start:stop] += (predicted - y[start:stop]) * np.append(
             np.ones(end - start), FADE[: stop - end]
         )
     return y

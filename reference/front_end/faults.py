@@ -9,15 +9,15 @@ import numpy as np
 from ..arrays import Flags, Ints
 
 GAIN = 67
-"""From 16 bits to 32: about -60 dB."""
+"""This takes a sample from 16 bits to 32, where it is about 60 dB quieter."""
 
 OFFSET = 50_000_000
 HUM_HZ = 50
 HUM_SHIFT = 18
 """The hum is a triangle wave from 0 to 2**(31 - HUM_SHIFT) counts."""
 
-PARTS, ZEROED, TOLD = 32, 20, 26
-"""Of each second's parts, one arrives as zeros, and one is reported as lost."""
+SLOTS, ZEROED, REPORTED = 32, 20, 26
+"""Each second has this many time slots. One arrives as zeros, and one is reported as lost."""
 
 
 def with_faults(x: Ints, rate: int) -> tuple[Ints, Flags]:
@@ -25,5 +25,5 @@ def with_faults(x: Ints, rate: int) -> tuple[Ints, Flags]:
     time = np.arange(len(x))
     phase = time * ((2**32 - 1) // rate * HUM_HZ) % 2**32
     triangle = np.minimum(phase, 2**32 - 1 - phase) >> HUM_SHIFT
-    part = time % rate // (rate // PARTS)
-    return np.where(part == ZEROED, 0, (x + triangle) * GAIN + OFFSET), part == TOLD
+    slot = time % rate // (rate // SLOTS)
+    return np.where(slot == ZEROED, 0, (x + triangle) * GAIN + OFFSET), slot == REPORTED

@@ -7,60 +7,59 @@ Each block of two mains periods gives one complex amplitude for each harmonic. I
 first difference, which keeps the strong, low heart sounds from leaking into the high harmonics.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import RATE
-from ..arrays import Complexes, Flags, Floats
+from ..arrays import Complexes, Flags, Floats, Ints
 
 MAINS_HZ = (50, 60)
 MOST_OFFSET_HZ = 1.5
 HARMONICS = np.arange(1, 17)
 PERIODS = 2
-"""In a block."""
+"""A block lasts this many periods of the mains."""
 
 BINS = 64
-"""The parts of a period in which a block's samples are summed."""
+"""A period is divided into this many bins, in which a block's samples are summed."""
 
 POINTS = 128
-"""Of the table that holds one period of the hum."""
+"""The table that holds one period of the hum has this many points."""
 
 MEMORY = 8
-"""The blocks over which the search averages."""
+"""The search averages over about this many blocks."""
 
 LEAKAGE = 256
 """A harmonic this many times weaker than all together may be only their leakage."""
 
 DETUNINGS = np.arange(-10, 11)
 DETUNING_STEPS = 256
-"""The search tries these turns of the phase per block, in steps of this part of a period. If the
+"""The search tries these turns of the phase per block, of which a period has this many. If the
 first or the last fits best, the tone lies beyond them and is no hum."""
 
 FOUND = 1.0
-"""The sum of squared coherences from which there is hum."""
+"""There is hum if the weighted sum of the squared coherences exceeds this."""
 
 PROMISING, SEARCH_BLOCKS = 0.625, 32
 WORK_BLOCKS, REST_BLOCKS = 5, 11
 """After its first blocks, a search below this sum saves cycles: it works and rests by turns."""
 
 FIRST_VARIANCE, DRIFT_VARIANCE = 2.0**-9, 2.0**-19
-"""Of the frequency, in radians per block: when the hum is found, and what each block adds."""
+"""The variance of the frequency when the hum is found, and what each block adds to it. The
+frequency is in radians per block."""
 
 MOST_PHASE_VARIANCE, MOST_COVARIANCE = 2.0**-3, 2.0**-7
 MOST_TURN, MOST_DETUNING = 2.0**-2, 2.0**-4
 """The largest corrections of phase and frequency in one block, in radians."""
 
 CHANGE, FORGETTING = 2.0**-16, 2.0**-6
-"""Each block adds these parts of an amplitude's power, and of its variance, to that variance."""
+"""Each block adds these fractions of an amplitude's power and of its variance to that variance."""
 
 BEST_SNR = 2.0**14
 NOISE_FLOOR = 2.0**-9
 """The least power of a block's error, in counts squared."""
 
 HEARD, CERTAIN = 3, 12
-"""A harmonic's power over its variance from which it is subtracted, and counts as evidence."""
+"""A harmonic is subtracted if its power over its variance exceeds the first, and counts as
+evidence of hum beyond the second."""
 
 SPURS = 2.0**-10
 """Summing in bins lets a tone show at harmonic k, with up to k squared times this of its power."""
@@ -75,13 +74,14 @@ REOPENING = 16
 """While a harmonic has changed, each block multiplies its variance by this, up to the noise's."""
 
 SLOPE_GAIN, SLOPE_LEAK = 2.0**-4, 2.0**-6
-"""The frequency's slope takes up this part of each correction, and loses this part of itself."""
+"""The frequency's slope takes up the first fraction of each correction, and loses the second
+of itself."""
 
 QUICK = 2.0**-3
-"""A loop whose covariance is less than this part of its phase variance is too slow for a slope."""
+"""A loop whose covariance is below this fraction of its phase variance is too slow for a slope."""
 
 EAGER_BLOCKS, TABLE_EVERY = 18, 6
-"""A hum that is new, or whose strongest harmonic has changed, is measured and its table made in
+"""A hum that is new, or whose strongest harmonic has changed, is measured and its table built in
 every block. A steady one is measured in every other block, and its table follows one in six."""
 
 ANALYSIS = np.exp(-2j * np.pi * np.outer(HARMONICS, np.arange(BINS) + 0.5) / BINS)
@@ -90,7 +90,7 @@ DERIVATIVE = 1j * np.pi * PERIODS * HARMONICS
 """A block's amplitude over that of the harmonic itself."""
 
 
-def evidence_weights(mains_hz: int) -> NDArray[np.int64]:
+def evidence_weights(mains_hz: int) -> Ints:
     """What each harmonic says for this mains. One line is a mere tone, unless it is the first.
 
     Those that both mains share say nothing.
@@ -99,7 +99,7 @@ def evidence_weights(mains_hz: int) -> NDArray[np.int64]:
     return np.asarray(own.astype(np.int64) + (HARMONICS == 1))
 
 
-def smoothed(powers: NDArray[Any]) -> NDArray[Any]:
+def _smoothed(powers: Floats) -> Floats:
     """Twice each harmonic's power plus its neighbours'."""
     padded = np.concatenate([powers[:1], powers, powers[-1:]])
     return np.asarray(padded[:-2] + 2 * powers + padded[2:])
@@ -117,7 +117,7 @@ class _Oscillator:
 
     def __init__(self, mains_hz: int) -> None:
         self.mains_hz, self.step, self.phase = mains_hz, mains_hz / RATE, 0.0
-        self.bins, self.spoilt = np.zeros(BINS), False
+        self.bins, self.skipped = np.zeros(BINS), False
 
     def left(self) -> int:
         return int(np.ceil((PERIODS - self.phase) / self.step))
@@ -126,12 +126,12 @@ class _Oscillator:
         phases = self.phase + (np.arange(len(differences)) - 0.5) * self.step
         self.bins += np.bincount(np.floor(phases * BINS).astype(int) % BINS, differences, BINS)
         self.phase += len(differences) * self.step
-        self.spoilt |= lost
+        self.skipped |= lost
 
     def end_block(self) -> Complexes | None:
         """The block's amplitudes, or None if it lost samples or was skipped."""
-        amplitudes = None if self.spoilt else np.asarray(ANALYSIS @ self.bins, np.complex128)
-        self.phase, self.bins, self.spoilt = self.phase - PERIODS, np.zeros(BINS), False
+        amplitudes = None if self.skipped else np.asarray(ANALYSIS @ self.bins, np.complex128)
+        self.phase, self.bins, self.skipped = self.phase - PERIODS, np.zeros(BINS), False
         return amplitudes
 
     def steer(self, turn: float, detuning: float) -> None:
@@ -153,7 +153,7 @@ class _Search:
         """How far the hum turns in a block, in periods, once it is found."""
         before, now = self.previous, self.oscillator.end_block()
         self.previous, self._age = now, self._age + 1
-        self.oscillator.spoilt = is_resting(self._age)
+        self.oscillator.skipped = is_resting(self._age)
         if before is None or now is None:
             return None
         power = np.abs(now) ** 2 + np.abs(before) ** 2
@@ -162,7 +162,7 @@ class _Search:
         weights = evidence_weights(self.oscillator.mains_hz)
         bound = np.abs(self._coherence) ** 2 @ weights
         if bound > PROMISING:
-            self._age, self.oscillator.spoilt = min(self._age, SEARCH_BLOCKS), False
+            self._age, self.oscillator.skipped = min(self._age, SEARCH_BLOCKS), False
         if bound <= FOUND:
             return None
         turns = DETUNINGS / DETUNING_STEPS
@@ -212,7 +212,7 @@ class _Tracker:
         self.doubt = 0 if evidence >= EVIDENCE else self.doubt + 1
         self.confirmed |= self.doubt == 0
         self._age += 1
-        self.oscillator.spoilt = self._age >= EAGER_BLOCKS
+        self.oscillator.skipped = self._age >= EAGER_BLOCKS
         if self.confirmed and (self._age <= EAGER_BLOCKS or self._age % TABLE_EVERY == 0):
             fraction = 1 - HEARD * self._variances / (power + NOISE_FLOOR)
             self._subtracted = self._amplitudes * fraction.clip(0)
@@ -220,7 +220,7 @@ class _Tracker:
 
     def _learn(self, error: Complexes) -> None:
         both = np.abs(error) ** 2 + np.abs(self._last_error) ** 2 + NOISE_FLOOR
-        noise, power = smoothed(both) / 8, np.abs(self._amplitudes) ** 2
+        noise, power = _smoothed(both) / 8, np.abs(self._amplitudes) ** 2
         repeated = 8 * (error * self._last_error.conj()).real > 3 * both
         self._repeats = (self._repeats + np.where(repeated, REPEAT_GAIN, -1)).clip(0, MOST_REPEATS)
         self._last_error = error

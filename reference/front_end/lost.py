@@ -1,15 +1,14 @@
-"""Which stretches of the 4 kHz input were lost, and made up by the front end.
+"""Which stretches of the 4 kHz input were lost, and bridged by the front end.
 
-The front end writes a fixed pattern into the two lowest bits of the samples that it makes up. So
+The front end writes a fixed pattern into the two lowest bits of the samples that it bridges. So
 the mark goes wherever the samples go, and the jobs need no second input. Real sound matches the
 pattern for a whole `SPAN` about once in a hundred years.
 """
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import Number
 from ..stft import DEFAULT
 
 MARK = np.array([2, 0, 3, 3, 1, 0, 2, 1, 1, 3, 0, 0, 1, 2, 2, 3, 0, 3, 2, 1])
@@ -20,12 +19,12 @@ SPAN = len(MARK)
 HOP = DEFAULT.hop()
 
 
-def marked(x: NDArray[Any]) -> NDArray[Any]:
+def marked(x: NDArray[Number]) -> NDArray[Number]:
     """`x`, which starts with a recording, with the mark on every sample."""
     return np.asarray(x - x % 2**MARK_BITS + np.resize(MARK, len(x)))
 
 
-def lost_hops(x: NDArray[Any]) -> NDArray[Any]:
+def lost_hops(x: NDArray[Number]) -> NDArray[Number]:
     """For each whole hop of 10 ms: 1 if either half of it is marked, or else 0."""
     x = x[: len(x) // HOP * HOP]
     halves = (x == marked(x)).reshape(-1, HOP // SPAN, SPAN).all(axis=2)

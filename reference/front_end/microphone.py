@@ -1,11 +1,9 @@
-"""The microphone front end: from a microphone's sample rate down to `RATE`."""
+"""The front end's filter, which brings a sound from a microphone's sample rate down to `RATE`."""
 
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from .. import RATE
 from ..arrays import Floats
@@ -42,20 +40,15 @@ def taps(rate: int) -> Floats:
     return np.asarray(rows / rows.sum(axis=1, keepdims=True))
 
 
-def polyphase(x: NDArray[Any], rows: NDArray[Any], rate: int) -> NDArray[Any]:
-    """Each output's row times the inputs around it. `x` is held level beyond both ends."""
-    if len(x) == 0:
+def to_firmware_rate(x: Floats, rate: int) -> Floats:
+    """Resample `x`, which is held level beyond both ends. Output k is the sound at k / 4000 s."""
+    if rate == RATE or len(x) == 0:
         return x
-    step, phases = ratio(rate).as_integer_ratio()
+    rows, (step, phases) = taps(rate), ratio(rate).as_integer_ratio()
     length = rows.shape[1]
     windows = sliding_window_view(np.pad(x, (length // 2 - 1, length // 2), "edge"), length)
-    y = np.empty(-(-len(x) * phases // step), x.dtype)
+    y = np.empty(-(-len(x) * phases // step))
     for first in range(phases):
         start, phase = divmod(first * step, phases)
         y[first::phases] = windows[start::step] @ rows[phase]
     return y
-
-
-def to_firmware_rate(x: Floats, rate: int) -> Floats:
-    """Resample `x`. Output k is the sound at exactly k / 4000 s."""
-    return x if rate == RATE else polyphase(x, taps(rate), rate)

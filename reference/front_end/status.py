@@ -1,10 +1,11 @@
 """What a device must show its user, once a second: too quiet, clipping, hum, gaps."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import FULL_SCALE, RATE
-from ..arrays import Ints
-from .gaps import BITS
+from ..arrays import Floats, Ints, Number
+from .gaps import BITS, smallest_step
 
 TIME, FLAGS, LEVEL, GAIN, MAINS_HZ, LOST = range(6)
 COLUMNS = 6
@@ -28,30 +29,36 @@ LONGEST_S = 6 * 24 * 3600
 """After this, times count from 0 again."""
 
 
-def inspect(second_q8: Ints, rate: int) -> tuple[int, bool]:
-    """Half the range of up to a second of input, and whether it clips. Zeros are left out."""
-    probes = second_q8[:: rate // PROBES_PER_S]
-    probes = probes[probes != 0]
-    if not len(probes):
-        return 0, False
-    lowest, highest, used = int(probes.min()), int(probes.max()), int(np.bitwise_or.reduce(probes))
+def probes_of(second: NDArray[Number], rate: int) -> NDArray[Number]:
+    """The samples on which a second is judged. Zeros are left out, since they may be lost."""
+    probes = second[:: rate // PROBES_PER_S]
+    return np.asarray(probes[probes != 0])
+
+
+def has_flat_peaks(probes: NDArray[Number]) -> bool:
+    """Whether the lowest and the highest value repeat, as they do when a sound is cut flat."""
     repeated = probes[1:][probes[1:] == probes[:-1]]
-    flat = np.count_nonzero(repeated == lowest) + np.count_nonzero(repeated == highest)
-    cut_flat = flat >= FEWEST_FLAT and (highest - lowest) // FINE_STEPS >= used & -used
-    at_rail = np.count_nonzero(np.abs(probes) >= RAIL << BITS) >= FEWEST_AT_RAIL
-    return (highest - lowest) // 2, bool(cut_flat or at_rail)
+    return bool(sum(np.sum(repeated == end) for end in (probes.min(), probes.max())) >= FEWEST_FLAT)
 
 
-def reports(x_q8: Ints, rate: int, gains_q8: Ints, mains_hz_q8: Ints, lost: Ints) -> Ints:
-    """A record for each second of `x_q8` and for what is left, with level, gain and hertz in Q8.
+def _level_and_clipping(probes: Floats) -> tuple[float, bool]:
+    if not len(probes):
+        return 0.0, False
+    span, resolution = np.ptp(probes), smallest_step((probes * 2**BITS).astype(np.int64)) / 2**BITS
+    cut_flat = has_flat_peaks(probes) and span >= FINE_STEPS * resolution
+    return float(span / 2), bool(cut_flat or np.sum(np.abs(probes) >= RAIL) >= FEWEST_AT_RAIL)
 
-    The other arguments hold a value for each record.
+
+def reports(x: Floats, rate: int, gains: Floats, mains_hz: Floats, lost: Ints) -> Floats:
+    """A record for each second of `x`, and for what is left.
+
+    `gains`, `mains_hz` and `lost` hold a value for each record.
     """
-    records, earlier = np.zeros((len(lost), COLUMNS), np.int64), 0
-    for n, (gain, hz, missing) in enumerate(zip(gains_q8, mains_hz_q8, lost, strict=True)):
-        second = x_q8[n * rate : (n + 1) * rate]
-        level, clips = inspect(second, rate)
-        quiet = max(level, earlier) * gain < LEAST_LEVEL << 2 * BITS and 2 * missing < len(second)
+    records, earlier = np.zeros((len(lost), COLUMNS)), 0.0
+    for n, (gain, hz, missing) in enumerate(zip(gains, mains_hz, lost, strict=True)):
+        second = x[n * rate : (n + 1) * rate]
+        level, clips = _level_and_clipping(probes_of(second, rate))
+        quiet = max(level, earlier) * gain < LEAST_LEVEL and 2 * missing < len(second)
         flags = TOO_QUIET * quiet + CLIPPING * clips + HUM * (hz > 0) + GAPS * (missing > 0)
         time = n % LONGEST_S * RATE + len(second) * RATE // rate
         records[n], earlier = (time, flags, level, gain, hz, missing), level

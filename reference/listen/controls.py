@@ -1,6 +1,6 @@
 """What a listener can set, and when each change takes effect. Changes happen between frames."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +8,13 @@ import numpy as np
 from ..arrays import Flags, Ints
 
 FRAME = 8
-"""Samples at `RATE`: 2 ms."""
+"""A frame has this many samples at `RATE`, which is 2 ms."""
 
 FADE = 16
-"""The frames that a fade, or a crossfade between modes, takes."""
+"""A fade, or a crossfade between modes, takes this many frames."""
 
 PAUSE = 32
-"""The silent frames between two sources, in which the new one fills the delay line."""
+"""Between two sources this many frames are silent, while the new one fills the delay line."""
 
 MODES = ("wide", "bell", "diaphragm")
 SOURCES = ("microphone", "denoise", "lung")
@@ -48,8 +48,15 @@ class Plan:
     fades: Ints
     starts: Mapping[int, str]
 
-    def follows_wait(self, frame: int) -> bool:
-        return bool(self.waiting[frame - 1])
+    def mode_spans(self) -> Iterator[tuple[str, slice, bool]]:
+        """Each mode in turn, the samples that it filters, and whether it starts in a crossfade.
+
+        A mode runs on under the crossfade into the next.
+        """
+        firsts = [*self.starts, len(self.ends)]
+        for (frame, mode), following in zip(self.starts.items(), firsts[1:], strict=True):
+            span = slice(frame * FRAME, (following + FADE) * FRAME)
+            yield mode, span, not self.waiting[frame - 1]
 
 
 def whole_frames(lag: int) -> int:

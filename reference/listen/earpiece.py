@@ -43,14 +43,14 @@ def frames_for(count: int, rate: int) -> int:
 
 
 def places(count: int, rate: int) -> tuple[Ints, Ints]:
-    """For each output, the input at or before it, and the way to the next in parts of `rate`."""
-    index, parts = np.divmod(np.arange(count) * DOUBLE_RATE, rate)
-    return index, parts
+    """For each output, the input at or before it, and how far past that it lies, times `rate`."""
+    index, remainders = np.divmod(np.arange(count) * DOUBLE_RATE, rate)
+    return index, remainders
 
 
 def spline(x: Floats, rate: int, count: int) -> Floats:
     """`count` samples at `rate`, two samples of `x` late."""
-    index, parts = places(count, rate)
-    line, t = np.pad(x, (SPLINE_HISTORY, 0)), parts / rate
+    index, remainders = places(count, rate)
+    line, t = np.pad(x, (SPLINE_HISTORY, 0)), remainders / rate
     weights = (1 - t) ** 3, 4 - 6 * t**2 + 3 * t**3, 4 - 6 * (1 - t) ** 2 + 3 * (1 - t) ** 3, t**3
     return np.asarray(sum(line[index + k] * weight for k, weight in enumerate(weights)) / 6)

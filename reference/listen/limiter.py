@@ -11,7 +11,7 @@ from ..arrays import Floats
 from .controls import FADE, LEAST_CEILING_DB, LEAST_VOLUME_DB, MOST_VOLUME_DB, Plan
 
 HOLD = 16
-"""The frames before the gain recovers: longer than the time between the peaks of 20 Hz."""
+"""The gain recovers after this many frames, which is longer than between the peaks of 20 Hz."""
 
 RELEASE_SHIFT = 6
 """A frame recovers by 2**-RELEASE_SHIFT: 67 dB a second."""

@@ -5,27 +5,26 @@ It plays at a fixed delay, so that each input sample can be answered by an outpu
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import RATE
-from ..arrays import Floats
+from ..arrays import Floats, Ints, Number, Samples
 from . import earpiece
 from .controls import FRAME, Plan, Settings, plan, whole_frames
 from .limiter import limit
 from .modes import filter_modes
 
 OWN_DELAY = 2 * FRAME + 2
-"""In samples at `RATE`: a frame to gather, a frame of look-ahead, and the interpolation."""
+"""The path's own delay in samples: a frame to gather, one of look-ahead, and the interpolation."""
 
 
 @dataclass(frozen=True)
 class Source:
     """Samples at `RATE`, of which each is there at most `lag` samples after its time."""
 
-    samples: NDArray[Any]
+    samples: Floats | Ints | Samples
     lag: int
 
 
@@ -43,9 +42,8 @@ def plan_for(
     return plan(by_frame, earpiece.frames_for(count, rate), lags)
 
 
-def read(sources: Mapping[str, Source], planned: Plan) -> NDArray[Any]:
+def read(sources: Mapping[str, Source], planned: Plan, dtype: type[Number]) -> NDArray[Number]:
     """A row for each frame, from its source."""
-    dtype = np.result_type(*(source.samples for source in sources.values()))
     frames = np.zeros((len(planned.ends), FRAME), dtype)
     for name, source in sources.items():
         chosen = (np.array(planned.sources, str) == name) & ~planned.waiting
@@ -53,7 +51,7 @@ def read(sources: Mapping[str, Source], planned: Plan) -> NDArray[Any]:
     return frames
 
 
-def gains_around(gains: NDArray[Any], planned: Plan) -> tuple[NDArray[Any], NDArray[Any]]:
+def gains_around(gains: NDArray[Number], planned: Plan) -> tuple[NDArray[Number], NDArray[Number]]:
     """The front end's gain before each frame, and at its end."""
     ends = np.append(gains, 1)[np.where(planned.waiting, -1, planned.ends - 1)]
     return np.where(np.roll(planned.waiting, 1), ends, np.roll(ends, 1)), ends
@@ -68,7 +66,7 @@ def listen(
 ) -> Floats:
     """The first `count` samples at `rate`. The front end's `gains`, one a sample, are undone."""
     planned = plan_for(sources, changes, rate, count)
-    frames = read(sources, planned).astype(np.float64)
+    frames = read(sources, planned, np.float64)
     if gains is not None:
         first, last = (1 / gain for gain in gains_around(gains, planned))
         frames *= first[:, None] + np.outer(last - first, np.arange(1, FRAME + 1) / FRAME)

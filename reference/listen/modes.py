@@ -1,12 +1,9 @@
 """The filters of the modes, and the crossfade from one to another."""
 
-from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from .. import RATE
 from ..arrays import Floats
@@ -37,27 +34,16 @@ def sections(mode: str) -> Floats:
     return np.vstack([high_pass, [1 - TREBLE_POLE, 0, 0, 1, -TREBLE_POLE, 0]])
 
 
-def in_turn(
-    x: NDArray[Any],
-    plan: Plan,
-    filtered: Callable[[NDArray[Any], str], NDArray[Any]],
-    crossfade: Callable[[NDArray[Any], NDArray[Any]], NDArray[Any]],
-) -> NDArray[Any]:
-    """`x` through each mode of `plan` in its turn. A mode runs on under the start of the next."""
-    y, firsts = np.zeros_like(x), [*plan.starts, len(plan.ends)]
-    for (frame, mode), following in zip(plan.starts.items(), firsts[1:], strict=True):
-        span = slice(frame * FRAME, following * FRAME + CROSSFADE)
-        new = filtered(x[span], mode)
-        if not plan.follows_wait(frame):
-            new[:CROSSFADE] = crossfade(y[span][:CROSSFADE], new[:CROSSFADE])
+def filter_modes(x: Floats, plan: Plan) -> Floats:
+    """`x` through each mode of `plan` in its turn.
+
+    A filter starts as if its first sample had always been there, so an offset is not heard.
+    """
+    y = np.zeros_like(x)
+    for mode, span, crossfades in plan.mode_spans():
+        new = biquad(x[span] - x[span][0], sections(mode))
+        if crossfades:
+            old = y[span][:CROSSFADE]
+            new[:CROSSFADE] = old + (new[:CROSSFADE] - old) * np.arange(1, len(old) + 1) / CROSSFADE
         y[span] = new
     return np.where(np.repeat(plan.waiting, FRAME), 0, y)
-
-
-def filter_modes(x: Floats, plan: Plan) -> Floats:
-    """A filter starts as if its first sample had always been there, so an offset is not heard."""
-
-    def crossfade(old: Floats, new: Floats) -> Floats:
-        return np.asarray(old + (new - old) * np.arange(1, len(new) + 1) / CROSSFADE)
-
-    return in_turn(x, plan, lambda part, mode: biquad(part - part[0], sections(mode)), crossfade)

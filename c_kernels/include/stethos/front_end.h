@@ -2,7 +2,8 @@
  *
  * It finds gaps, changes the rate, cancels mains hum, bridges the gaps, and fits a sound of more
  * than 16 bits into 16. A sound of 16 bits without hum or gaps is only filtered, as microphone.h
- * does it, and at 4 kHz passes bit for bit. The output lags the input by at most 4 ms. */
+ * does it, and at 4 kHz passes bit for bit. The output lags the input by at most 4 ms. Between the
+ * steps, samples are counts in Q8. */
 #ifndef STETHOS_FRONT_END_H
 #define STETHOS_FRONT_END_H
 
@@ -23,9 +24,9 @@ typedef struct {
      * STETHOS_STATUS_GAPS       Samples were lost. */
     int32_t flags;
     int32_t level_q8;    /* Half the input's range, in counts of which full scale has 32768. */
-    int32_t gain_q8;     /* From 1 to 256. */
+    int32_t gain_q8;     /* The gain, from 1 to 256. */
     int32_t mains_hz_q8; /* The hum's frequency, or 0. */
-    int32_t lost;        /* Input samples, in that second. */
+    int32_t lost;        /* The input samples that were lost in that second. */
 } stethos_status;
 
 /* It points into itself, so do not move or copy it after init. */
@@ -34,12 +35,12 @@ typedef struct {
     stethos_hum hum;
     stethos_bridge bridge;
     stethos_level level;
-    stethos_watch watch;
+    stethos_monitor watch; /* It measures the level and the clipping for the status. */
     stethos_sink report;
     const stethos_sink *out;
     int32_t time, earlier_level_q8;
-    uint16_t arrived; /* Inputs in this second. */
-    uint8_t mark;     /* The next output's place in the pattern that marks made-up samples. */
+    uint16_t arrived; /* The inputs so far in this second. */
+    uint8_t mark;     /* The next output's place in the pattern that marks bridged samples. */
     uint8_t keeps_hum;
 } stethos_front_end;
 
@@ -51,8 +52,8 @@ void stethos_front_end_init(stethos_front_end *self, const stethos_microphone_ra
 /* The hum canceller is on after init. While it is off, it takes no cycles and reports no hum. */
 void stethos_front_end_cancel_hum(stethos_front_end *self, int on);
 
-/* Each of these emits int16_t samples at 4 kHz. A 32-bit sample is left-justified, and its highest
- * 24 bits are used. A gap is `count` samples that were lost. */
+/* Each of these emits int16_t samples at 4 kHz, which saturate. A 32-bit sample is left-justified,
+ * and its highest 24 bits are used. A gap is `count` samples that were lost. */
 void stethos_front_end_push(stethos_front_end *self, const int16_t *samples, size_t count,
                             const stethos_sink *out);
 void stethos_front_end_push32(stethos_front_end *self, const int32_t *samples, size_t count,

@@ -38,13 +38,13 @@ typedef struct {
     uint8_t source, wanted_source, mode, muted;
     uint8_t started, fade;
     uint16_t wait;            /* Frames until the source is read. */
-    uint16_t lag, wanted_lag; /* In frames. */
+    uint16_t lag, wanted_lag; /* Both count frames. */
     uint32_t frame;
     uint32_t first_frame; /* The frame at which the jobs last started. */
     uint32_t written[STETHOS_SOURCES];
     uint32_t gains_written;
     uint32_t rate_hz, owed;
-    int32_t inverse_q27; /* Of the front end's gain; 0 after a wait. */
+    int32_t inverse_q27; /* The inverse of the front end's gain, or 0 after a wait. */
     stethos_earpiece earpiece;
     stethos_limiter limiter;
     stethos_modes modes;
@@ -83,7 +83,7 @@ void stethos_listen_write(stethos_listen *self, stethos_source source, const int
  * way. It is undone in every source. Call this for all samples, or never: the gain is then 1. */
 void stethos_listen_write_gain(stethos_listen *self, int32_t gain_q8, size_t count);
 
-/* Writes the next `count` samples at the earpiece's rate. */
+/* Writes the next `count` samples at the earpiece's rate. All lie within the ceiling. */
 void stethos_listen_play(stethos_listen *self, size_t count, int16_t *out);
 
 /* As a stage: writes the microphone's samples, and emits int16_t samples that last as long. */

@@ -1,7 +1,8 @@
 /* The front end's filter: from a microphone's rate down to 4 kHz.
  *
  * The ratio is exact, so times do not drift. The band is flat to 1.5 kHz, and what would alias into
- * it is 60 dB down. Output k is the sound at k / 4000 s, and is emitted 2 ms later. */
+ * it is 60 dB down. Output k is the sound at k / 4000 s, and is emitted 2 ms later. The taps are in
+ * Q15, and their sum has 32 bits. */
 #ifndef STETHOS_MICROPHONE_H
 #define STETHOS_MICROPHONE_H
 

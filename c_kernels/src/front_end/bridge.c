@@ -1,7 +1,7 @@
 #include "stethos/internal/front_end/bridge.h"
 
 #include "../arith.h"
-#include "eights.h"
+#include "block_ops.h"
 
 #define ORDER STETHOS_BRIDGE_ORDER
 #define HISTORY STETHOS_BRIDGE_HISTORY
@@ -16,7 +16,7 @@ static inline int32_t scaled(int32_t x, int exponent) {
     return exponent < 0 ? x >> -exponent : stethos_shift_left(x, exponent);
 }
 
-/* For x within 2^30. */
+/* Multiplies an x that lies within 2^30. */
 static inline int32_t times_q15(int32_t x, int16_t factor_q15) {
     return stethos_mul_32x16(2 * x, factor_q15);
 }
@@ -67,7 +67,7 @@ static int16_t reflection_q15(const int16_t *forward, const int16_t *backward, s
     return (int16_t)(product > 0 ? -size : size);
 }
 
-/* Burg's method. */
+/* Fits the lattice filter to the history, by Burg's method. */
 static STETHOS_NOINLINE void fit(stethos_bridge *self) {
     int16_t errors[HISTORY], backward[HISTORY];
     int16_t *forward = errors;
@@ -103,8 +103,9 @@ static inline int32_t descend(int32_t value, int32_t state, int16_t k_q15) {
 
 typedef char bridge_has_four_stages[ORDER == 4 ? 1 : -1];
 
-/* Makes up the next samples. */
-static STETHOS_NOINLINE void ring(stethos_bridge *self, int32_t *made_q8, size_t count) {
+/* Predicts the next samples. */
+static STETHOS_NOINLINE void predict_samples(stethos_bridge *self, int32_t *predicted_q8,
+                                             size_t count) {
     const int16_t *k_q15 = self->reflections_q15;
     int32_t first = self->state[0], second = self->state[1], third = self->state[2],
             fourth = self->state[3];
@@ -120,7 +121,7 @@ static STETHOS_NOINLINE void ring(stethos_bridge *self, int32_t *made_q8, size_t
         value = descend(value, first, k_q15[0]);
         second = first + times_q15(value, k_q15[0]);
         first = value;
-        made_q8[i] = value;
+        predicted_q8[i] = value;
     }
     self->state[0] = first;
     self->state[1] = second;
@@ -133,23 +134,23 @@ static STETHOS_NOINLINE void ring(stethos_bridge *self, int32_t *made_q8, size_t
     int32_t envelope_q30 = self->envelope_q30;
     STETHOS_ROLLED
     for (size_t i = 0; i < count; i++) {
-        const int32_t value = times_q15(made_q8[i], (int16_t)(envelope_q30 >> 15));
+        const int32_t value = times_q15(predicted_q8[i], (int16_t)(envelope_q30 >> 15));
         envelope_q30 -= envelope_q30 >> STETHOS_BRIDGE_DECAY_SHIFT;
-        made_q8[i] =
+        predicted_q8[i] =
             stethos_clamp(mean_q8 + (stethos_shift_left(value, up) >> down), -MOST_Q8 - 1, MOST_Q8);
     }
     self->envelope_q30 = envelope_q30;
 }
 
-/* Goes over from the made-up sound to the real one, and returns how many samples that changed. */
+/* Goes over from the predicted sound to the real one, and returns how many samples that changed. */
 static STETHOS_NOINLINE size_t fade(stethos_bridge *self, int32_t *samples_q8, size_t count) {
-    int32_t made_q8[STETHOS_BRIDGE_FADE];
+    int32_t predicted_q8[STETHOS_BRIDGE_FADE];
     const size_t changed = count < self->fading ? count : self->fading;
     const int16_t *shares_q15 = stethos_bridge_fade_q15 + STETHOS_BRIDGE_FADE - self->fading;
-    ring(self, made_q8, changed);
+    predict_samples(self, predicted_q8, changed);
     STETHOS_ROLLED
     for (size_t i = 0; i < changed; i++) {
-        samples_q8[i] += times_q15(made_q8[i] - samples_q8[i], shares_q15[i]);
+        samples_q8[i] += times_q15(predicted_q8[i] - samples_q8[i], shares_q15[i]);
     }
     self->fading = (uint8_t)(self->fading - changed);
     return changed;
@@ -179,7 +180,7 @@ STETHOS_HOT size_t stethos_bridge_fill(stethos_bridge *self, int32_t *samples_q8
         if (!self->in_gap) {
             fit(self);
         }
-        ring(self, samples_q8, count);
+        predict_samples(self, samples_q8, count);
         changed = count;
         self->fading = STETHOS_BRIDGE_FADE;
     } else if (self->fading) {

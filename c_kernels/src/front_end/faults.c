@@ -13,23 +13,23 @@ void stethos_faults_init(stethos_faults *self, uint16_t rate_hz) {
 void stethos_faults_push(stethos_faults *self, stethos_front_end *front_end, const int16_t *samples,
                          size_t count, const stethos_sink *out) {
     const uint32_t step = UINT32_MAX / self->rate_hz * STETHOS_FAULTS_HUM_HZ;
-    const int32_t part_length = self->rate_hz / STETHOS_FAULTS_PARTS;
+    const int32_t slot_length = self->rate_hz / STETHOS_FAULTS_SLOTS;
     while (count) {
         int32_t chunk[CHUNK];
-        const int32_t part = self->time / part_length;
-        const int32_t end = stethos_min((part + 1) * part_length, self->rate_hz);
+        const int32_t slot = self->time / slot_length;
+        const int32_t end = stethos_min((slot + 1) * slot_length, self->rate_hz);
         const size_t left = (size_t)stethos_min(end - self->time, CHUNK),
                      run = count < left ? count : left;
         STETHOS_ROLLED
         for (size_t i = 0; i < run; i++) {
             const uint32_t triangle = self->phase < ~self->phase ? self->phase : ~self->phase;
             const int32_t sound = samples[i] + (int32_t)(triangle >> STETHOS_FAULTS_HUM_SHIFT);
-            chunk[i] = part == STETHOS_FAULTS_ZEROED
+            chunk[i] = slot == STETHOS_FAULTS_ZEROED
                            ? 0
                            : sound * STETHOS_FAULTS_GAIN + STETHOS_FAULTS_OFFSET;
             self->phase += step;
         }
-        if (part == STETHOS_FAULTS_TOLD) {
+        if (slot == STETHOS_FAULTS_REPORTED) {
             stethos_front_end_push_gap(front_end, run, out);
         } else {
             stethos_front_end_push32(front_end, chunk, run, out);

@@ -3,7 +3,7 @@
 #include "polyphase.h"
 #include "stethos/internal/tables/front_end_tables.h"
 
-/* Tells the jobs that these samples are made up. The first is at `place` in the pattern. */
+/* Tells the jobs that these samples are bridged. The first is at `place` in the pattern. */
 static void put_mark(int16_t *samples, size_t count, size_t place) {
     STETHOS_ROLLED
     for (const int16_t *end = samples + count; samples != end; samples++) {
@@ -19,13 +19,13 @@ STETHOS_HOT static void condition(void *context, int32_t *samples_q8, size_t cou
     if (!self->keeps_hum) {
         stethos_hum_cancel(&self->hum, samples_q8, count, lost);
     }
-    size_t made_up = stethos_bridge_fill(&self->bridge, samples_q8, count, lost);
+    size_t bridged = stethos_bridge_fill(&self->bridge, samples_q8, count, lost);
     while (count) {
         const size_t done =
             stethos_level_fit(&self->level, samples_q8, count, self->intake.fine, fitted);
-        const size_t marked = done < made_up ? done : made_up;
+        const size_t marked = done < bridged ? done : bridged;
         put_mark(fitted, marked, self->mark);
-        made_up -= marked;
+        bridged -= marked;
         self->mark = (uint8_t)((self->mark + done) % STETHOS_LOST_SPAN);
         stethos_emit(self->out, fitted, done);
         samples_q8 += done;
@@ -36,7 +36,7 @@ STETHOS_HOT static void condition(void *context, int32_t *samples_q8, size_t cou
 static void start_second(stethos_front_end *self) {
     self->intake.lost = 0;
     self->arrived = 0;
-    stethos_watch_init(&self->watch, stethos_front_end_rate_hz(self));
+    stethos_monitor_init(&self->watch, stethos_front_end_rate_hz(self));
 }
 
 void stethos_front_end_init(stethos_front_end *self, const stethos_microphone_rate *rate,
@@ -77,14 +77,14 @@ static STETHOS_NOINLINE void end_second(stethos_front_end *self) {
     stethos_status status;
     self->time += self->arrived * STETHOS_STATUS_RATE_HZ / stethos_front_end_rate_hz(self);
     status.time = self->time;
-    status.level_q8 = stethos_watch_level_q8(&self->watch);
+    status.level_q8 = stethos_monitor_level_q8(&self->watch);
     status.gain_q8 = self->level.gain_q8;
     status.mains_hz_q8 = stethos_hum_hz_q8(&self->hum);
     status.lost = (int32_t)self->intake.lost;
     const int32_t loudest_q8 = stethos_max(status.level_q8, self->earlier_level_q8);
     const int quiet = loudest_q8 <= (STETHOS_STATUS_LEAST_LEVEL_Q16 - 1) / status.gain_q8;
     status.flags = quiet && 2 * status.lost < self->arrived ? STETHOS_STATUS_TOO_QUIET : 0;
-    status.flags |= stethos_watch_clips(&self->watch) ? STETHOS_STATUS_CLIPPING : 0;
+    status.flags |= stethos_monitor_clips(&self->watch) ? STETHOS_STATUS_CLIPPING : 0;
     status.flags |= status.mains_hz_q8 ? STETHOS_STATUS_HUM : 0;
     status.flags |= status.lost ? STETHOS_STATUS_GAPS : 0;
     if (self->report.receive) {
@@ -104,7 +104,7 @@ STETHOS_HOT static void push(stethos_front_end *self, stethos_block block, size_
     while (count) {
         const size_t left = (size_t)(stethos_front_end_rate_hz(self) - self->arrived),
                      run = count < left ? count : left;
-        stethos_watch_push(&self->watch, block, run);
+        stethos_monitor_push(&self->watch, block, run);
         stethos_intake_push(&self->intake, block, run);
         self->arrived = (uint16_t)(self->arrived + run);
         if (run == left) {

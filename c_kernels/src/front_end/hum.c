@@ -1,7 +1,7 @@
 #include "stethos/internal/front_end/hum.h"
 
 #include "../arith.h"
-#include "eights.h"
+#include "block_ops.h"
 
 typedef char hum_table_is_a_wave[STETHOS_HUM_POINTS == STETHOS_WAVE_POINTS ? 1 : -1];
 
@@ -47,8 +47,8 @@ static STETHOS_NOINLINE void gather(stethos_hum_oscillator *oscillator, int32_t 
     const uint32_t step = (uint32_t)oscillator->step << WRAPPING;
     uint32_t phase = (uint32_t)(oscillator->phase - oscillator->step / 2) << WRAPPING;
     oscillator->phase += (int32_t)count * oscillator->step;
-    oscillator->spoilt |= (uint8_t)lost;
-    if (oscillator->spoilt) {
+    oscillator->skipped |= (uint8_t)lost;
+    if (oscillator->skipped) {
         return;
     }
     STETHOS_ROLLED

@@ -7,15 +7,16 @@
 #define HALF_HARMONICS (STETHOS_HUM_HARMONICS / 2)
 #define MOST_AMPLITUDE ((1 << (STETHOS_HUM_AMPLITUDE_BITS - 1)) - 1)
 
-/* The parts of the analysis table: odd harmonics, then even ones, each real and then imaginary. */
-#define PARTS 4
+/* The analysis table has four groups of rows: odd harmonics, then even ones, each real and then
+ * imaginary. */
+#define GROUPS 4
 
 static inline uint32_t changes_of(int32_t x) {
     return (uint32_t)x ^ (uint32_t)x << 1;
 }
 
-/* By the symmetry of each part, four bins share one coefficient. */
-static int fold(const int32_t *bins_q8, int16_t folded[PARTS][QUARTER]) {
+/* By the symmetry of each group, four bins share one coefficient. */
+static int fold(const int32_t *bins_q8, int16_t folded[GROUPS][QUARTER]) {
     /* Where a bit differs from the one below it. The highest of those gives the size. */
     uint32_t changes = 0;
     STETHOS_ROLLED
@@ -46,19 +47,19 @@ static STETHOS_NOINLINE int32_t raised(int32_t x, int exponent) {
 }
 
 static STETHOS_NOINLINE void transform(const int32_t *bins_q8, stethos_phasor *amplitudes) {
-    int16_t folded[PARTS][QUARTER] STETHOS_ALIGNED;
-    int32_t sums[PARTS][HALF_HARMONICS];
+    int16_t folded[GROUPS][QUARTER] STETHOS_ALIGNED;
+    int32_t sums[GROUPS][HALF_HARMONICS];
     const int exponent = fold(bins_q8, folded) - STETHOS_HUM_ANALYSIS_BITS;
     STETHOS_ROLLED
-    for (size_t part = 0; part < PARTS; part++) {
+    for (size_t group = 0; group < GROUPS; group++) {
         /* Sixteen products of 2^14 and 2^12 at most. */
-        const int16_t *rows = stethos_hum_analysis_q12 + part * HALF_HARMONICS * QUARTER;
-        stethos_dot_rows(rows, HALF_HARMONICS, QUARTER, folded[part], sums[part]);
+        const int16_t *rows = stethos_hum_analysis_q12 + group * HALF_HARMONICS * QUARTER;
+        stethos_dot_rows(rows, HALF_HARMONICS, QUARTER, folded[group], sums[group]);
     }
     int down = -exponent;
     if (down <= 30 - (STETHOS_HUM_AMPLITUDE_BITS - 1)) { /* Only then can a sum be out of range. */
         STETHOS_ROLLED
-        for (size_t i = 0; i < PARTS * HALF_HARMONICS; i++) {
+        for (size_t i = 0; i < GROUPS * HALF_HARMONICS; i++) {
             int32_t *sum = &sums[i / HALF_HARMONICS][i % HALF_HARMONICS];
             *sum = raised(*sum, exponent);
         }
@@ -74,7 +75,7 @@ static STETHOS_NOINLINE void transform(const int32_t *bins_q8, stethos_phasor *a
 }
 
 STETHOS_HOT int stethos_hum_measure(stethos_hum_oscillator *self, stethos_phasor *amplitudes) {
-    const int measured = !self->spoilt;
+    const int measured = !self->skipped;
     if (measured) {
         transform(self->bins_q8, amplitudes);
     }
@@ -83,7 +84,7 @@ STETHOS_HOT int stethos_hum_measure(stethos_hum_oscillator *self, stethos_phasor
         at[0] = at[1] = at[2] = at[3] = 0;
     }
     self->phase -= STETHOS_HUM_BLOCK;
-    self->spoilt = 0;
+    self->skipped = 0;
     return measured;
 }
 

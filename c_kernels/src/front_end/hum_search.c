@@ -70,7 +70,7 @@ STETHOS_HOT int stethos_hum_search_block(stethos_hum_search *self) {
         (self->age > STETHOS_HUM_SEARCH_BLOCKS && bound_q22 > STETHOS_HUM_PROMISING_Q22)) {
         self->age = STETHOS_HUM_SEARCH_BLOCKS;
     }
-    self->oscillator.spoilt = self->age >= STETHOS_HUM_SEARCH_BLOCKS + STETHOS_HUM_WORK_BLOCKS;
+    self->oscillator.skipped = self->age >= STETHOS_HUM_SEARCH_BLOCKS + STETHOS_HUM_WORK_BLOCKS;
     self->has_previous = (uint8_t)measured;
     if (!measured) {
         return 0;

@@ -11,8 +11,9 @@
 #define ONE_Q30 (1 << 30)
 #define ONE_Q37 (INT64_C(1) << 37)
 
-/* The parts of the synthesis table: odd harmonics, then even ones, each cosine and then sine. */
-#define PARTS 4
+/* The synthesis table has four groups of rows: odd harmonics, then even ones, each cosine and then
+ * sine. */
+#define GROUPS 4
 
 /* An amplitude is within 2^26 and an error within 3 * 2^26, so every power is below 2^57. */
 static inline int64_t dot(stethos_phasor a, stethos_phasor b) {
@@ -36,7 +37,7 @@ static inline divisor divisor_of(int64_t x) {
     return result;
 }
 
-/* For a ratio below 2^15. */
+/* Divides, where the ratio is known to be below 2^15. */
 static inline int32_t ratio_q15(int64_t x, divisor by) {
     STETHOS_CHECK(x >> by.shift == (int32_t)(x >> by.shift));
     return (int32_t)(((int64_t)(int32_t)(x >> by.shift) * by.reciprocal_q30) >> 15);
@@ -161,12 +162,12 @@ static STETHOS_NOINLINE int32_t weigh(stethos_hum_tracker *self, const int64_t *
             information_q15 += (int64_t)((k + 1) * (k + 1)) * ratio_q15(power, total);
             gradient_q15 += (int64_t)(k + 1) * ratio_q15(dot(self->last_errors[k], across), total);
         }
-        /* The variance is a part of the total, so this much of it is below 2^16. */
-        const int32_t part = (int32_t)(variance >> total.shift);
-        gains_q15[k] = (part * total.reciprocal_q30) >> 15;
+        /* The variance is at most the total, so with this shift it is below 2^16. */
+        const int32_t scaled = (int32_t)(variance >> total.shift);
+        gains_q15[k] = (scaled * total.reciprocal_q30) >> 15;
         variance +=
             (variance >> STETHOS_HUM_FORGETTING_SHIFT) + (power >> STETHOS_HUM_CHANGE_SHIFT);
-        variance -= (int64_t)((part * gains_q15[k]) >> 15) << total.shift;
+        variance -= (int64_t)((scaled * gains_q15[k]) >> 15) << total.shift;
         self->variances[k] = variance < MOST_VARIANCE ? variance : MOST_VARIANCE;
     }
     return steer(self, information_q15 >> 7, 2 * gradient_q15);
@@ -201,7 +202,7 @@ static STETHOS_NOINLINE int learn(stethos_hum_tracker *self, int64_t most_power,
 
 /* Takes of each harmonic the share that is sure, and gives the sizes of its cosine and sine in the
  * hum itself. Returns the sum of their absolute values. */
-static int32_t integrate(stethos_hum_tracker *self, int32_t sizes_q8[PARTS][HALF_HARMONICS]) {
+static int32_t integrate(stethos_hum_tracker *self, int32_t sizes_q8[GROUPS][HALF_HARMONICS]) {
     int32_t total_q8 = 0;
     STETHOS_ROLLED
     for (size_t k = 0; k < HARMONICS; k++) {
@@ -222,18 +223,18 @@ static int32_t integrate(stethos_hum_tracker *self, int32_t sizes_q8[PARTS][HALF
 }
 
 static STETHOS_NOINLINE void synthesise(stethos_hum_tracker *self) {
-    int32_t sizes_q8[PARTS][HALF_HARMONICS], sums[PARTS][QUARTER];
+    int32_t sizes_q8[GROUPS][HALF_HARMONICS], sums[GROUPS][QUARTER];
     const int shift = stethos_max(stethos_bit_length((uint32_t)integrate(self, sizes_q8)) - 15, 0);
     STETHOS_ROLLED
-    for (size_t part = 0; part < PARTS; part++) {
+    for (size_t group = 0; group < GROUPS; group++) {
         /* All the sizes together are at most 2^15 + 32, so any sum of products is below 2^31. */
         int16_t sizes[HALF_HARMONICS] STETHOS_ALIGNED;
         STETHOS_ROLLED
         for (size_t i = 0; i < HALF_HARMONICS; i++) {
-            sizes[i] = stethos_narrow16(sizes_q8[part][i] >> shift);
+            sizes[i] = stethos_narrow16(sizes_q8[group][i] >> shift);
         }
-        const int16_t *rows = stethos_hum_synthesis_q15 + part * QUARTER * HALF_HARMONICS;
-        stethos_dot_rows(rows, QUARTER, HALF_HARMONICS, sizes, sums[part]);
+        const int16_t *rows = stethos_hum_synthesis_q15 + group * QUARTER * HALF_HARMONICS;
+        stethos_dot_rows(rows, QUARTER, HALF_HARMONICS, sizes, sums[group]);
     }
     self->table_shift = (uint8_t)stethos_min(shift, 8);
     const int down = 15 - shift + self->table_shift;
@@ -252,15 +253,15 @@ static STETHOS_NOINLINE void synthesise(stethos_hum_tracker *self) {
     self->table[STETHOS_HUM_POINTS] = self->table[0];
 }
 
-/* Returns the evidence that is left, or -1 if the block is spoilt. */
+/* Returns the evidence that is left, or -1 if the block is skipped. */
 static STETHOS_NOINLINE int update(stethos_hum_tracker *self) {
     stethos_phasor measured[HARMONICS];
     int64_t error_powers[HARMONICS + 2];
     int32_t gains_q15[HARMONICS];
     predict(self);
-    const int spoilt = !stethos_hum_measure(&self->oscillator, measured);
+    const int skipped = !stethos_hum_measure(&self->oscillator, measured);
     stethos_hum_steer(&self->oscillator, 0, self->slope);
-    if (spoilt) {
+    if (skipped) {
         return -1;
     }
     find_errors(self, measured, error_powers);
@@ -280,7 +281,7 @@ int stethos_hum_tracker_block(stethos_hum_tracker *self) {
     if (++self->age == STETHOS_HUM_EAGER_BLOCKS + STETHOS_HUM_TABLE_EVERY) {
         self->age = STETHOS_HUM_EAGER_BLOCKS;
     }
-    self->oscillator.spoilt = self->age >= STETHOS_HUM_EAGER_BLOCKS;
+    self->oscillator.skipped = self->age >= STETHOS_HUM_EAGER_BLOCKS;
     if (self->confirmed && self->age <= STETHOS_HUM_EAGER_BLOCKS) {
         synthesise(self);
     }

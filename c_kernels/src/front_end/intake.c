@@ -1,6 +1,6 @@
 #include "stethos/internal/front_end/intake.h"
 
-#include "eights.h"
+#include "block_ops.h"
 #include "polyphase.h"
 
 #define BITS STETHOS_INTAKE_BITS
@@ -32,31 +32,31 @@ static size_t take(stethos_intake *self, int32_t *samples_q8) {
     const int32_t base_q8 = self->base_q8;
     if (filter->rate == &plain) {
         const size_t next = (size_t)filter->window + STETHOS_INTAKE_PLAIN_LENGTH - 1;
-        const size_t made =
+        const size_t outputs =
             (size_t)stethos_min(filter->filled - (int32_t)next, STETHOS_POLYPHASE_CHUNK);
         const int32_t unit = 1 << self->shift;
         STETHOS_ROLLED
-        for (size_t i = 0; i < made; i++) {
+        for (size_t i = 0; i < outputs; i++) {
             samples_q8[i] = base_q8 + filter->history[next + i] * unit;
         }
-        filter->window = (uint16_t)(filter->window + made);
-        return made;
+        filter->window = (uint16_t)(filter->window + outputs);
+        return outputs;
     }
-    const size_t made = stethos_polyphase_take(filter, samples_q8);
-    stethos_shift_and_add(samples_q8, made, 15 - self->shift, base_q8);
-    return made;
+    const size_t outputs = stethos_polyphase_take(filter, samples_q8);
+    stethos_shift_and_add(samples_q8, outputs, 15 - self->shift, base_q8);
+    return outputs;
 }
 
 STETHOS_HOT static void drain(stethos_intake *self, int lost) {
     int32_t samples_q8[STETHOS_POLYPHASE_CHUNK];
-    for (size_t made; (made = take(self, samples_q8)) != 0;) {
-        const size_t spoilt = lost || made < self->tainted ? made : self->tainted;
-        if (spoilt) {
-            self->receive(self->context, samples_q8, spoilt, 1);
-            self->tainted = (uint8_t)(lost ? 0 : self->tainted - spoilt);
+    for (size_t outputs; (outputs = take(self, samples_q8)) != 0;) {
+        const size_t affected = lost || outputs < self->tainted ? outputs : self->tainted;
+        if (affected) {
+            self->receive(self->context, samples_q8, affected, 1);
+            self->tainted = (uint8_t)(lost ? 0 : self->tainted - affected);
         }
-        if (spoilt < made) {
-            self->receive(self->context, samples_q8 + spoilt, made - spoilt, 0);
+        if (affected < outputs) {
+            self->receive(self->context, samples_q8 + affected, outputs - affected, 0);
         }
     }
 }
@@ -228,9 +228,9 @@ static size_t held_back(const stethos_intake *self) {
     return self->zeros < self->shortest ? self->zeros : 0;
 }
 
-static STETHOS_NOINLINE void take_zeros(stethos_intake *self, size_t count, int told) {
+static STETHOS_NOINLINE void take_zeros(stethos_intake *self, size_t count, int reported) {
     count += held_back(self);
-    if (told) {
+    if (reported) {
         self->in_gap = 1;
     } else if (self->zeros < self->shortest) {
         if (count < self->shortest) {

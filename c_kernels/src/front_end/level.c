@@ -1,7 +1,7 @@
 #include "stethos/internal/front_end/level.h"
 
 #include "../arith.h"
-#include "eights.h"
+#include "block_ops.h"
 
 #define OFFSET_BITS STETHOS_LEVEL_OFFSET_BITS
 #define MOST_GAIN_Q8 STETHOS_LEVEL_MOST_GAIN_Q8

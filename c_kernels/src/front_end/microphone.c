@@ -1,7 +1,7 @@
 #include "stethos/microphone.h"
 
 #include "../dot.h"
-#include "eights.h"
+#include "block_ops.h"
 #include "polyphase.h"
 
 #define WORTH_COPYING 16 /* outputs */
@@ -137,24 +137,25 @@ static inline void take_fours(const stethos_microphone_rate *rate, const int16_t
 STETHOS_HOT size_t stethos_polyphase_take(stethos_microphone *self, int32_t *sums_q15) {
     const stethos_microphone_rate *rate = self->rate;
     const size_t length = rate->length, span = needed(rate), filled = self->filled;
-    size_t window = self->window, phase = self->phase, made = 0;
+    size_t window = self->window, phase = self->phase, outputs = 0;
     if (window + span > filled) {
         return 0;
     }
     if (rate->fours) {
         const size_t ready = (filled - span - window) / rate->step + 1;
-        made = ready < STETHOS_POLYPHASE_CHUNK ? ready & ~(size_t)3 : STETHOS_POLYPHASE_CHUNK;
-        if (made) {
-            take_fours(rate, self->history + window, sums_q15, made);
-            window += made * rate->step;
+        outputs = ready < STETHOS_POLYPHASE_CHUNK ? ready & ~(size_t)3 : STETHOS_POLYPHASE_CHUNK;
+        if (outputs) {
+            take_fours(rate, self->history + window, sums_q15, outputs);
+            window += outputs * rate->step;
         }
     }
     const size_t whole = (size_t)rate->step / rate->phases,
-                 part = rate->step - whole * rate->phases;
-    while (window + span <= filled && made < STETHOS_POLYPHASE_CHUNK) {
-        sums_q15[made++] = filter(rate->taps_q15 + phase * length, self->history + window, length);
+                 remainder = rate->step - whole * rate->phases;
+    while (window + span <= filled && outputs < STETHOS_POLYPHASE_CHUNK) {
+        sums_q15[outputs++] =
+            filter(rate->taps_q15 + phase * length, self->history + window, length);
         window += whole;
-        phase += part;
+        phase += remainder;
         if (phase >= rate->phases) {
             phase -= rate->phases;
             window++;
@@ -162,7 +163,7 @@ STETHOS_HOT size_t stethos_polyphase_take(stethos_microphone *self, int32_t *sum
     }
     self->window = (uint16_t)window;
     self->phase = (uint16_t)phase;
-    return made;
+    return outputs;
 }
 
 void stethos_microphone_push(stethos_microphone *self, const int16_t *samples, size_t count,
@@ -174,11 +175,11 @@ void stethos_microphone_push(stethos_microphone *self, const int16_t *samples, s
         int32_t sums_q15[STETHOS_POLYPHASE_CHUNK];
         int16_t chunk[STETHOS_POLYPHASE_CHUNK];
         const size_t taken = stethos_polyphase_add(self, samples, count);
-        for (size_t made; (made = stethos_polyphase_take(self, sums_q15)) != 0;) {
-            for (size_t i = 0; i < made; i++) {
+        for (size_t outputs; (outputs = stethos_polyphase_take(self, sums_q15)) != 0;) {
+            for (size_t i = 0; i < outputs; i++) {
                 chunk[i] = stethos_saturate16(stethos_round_shift(sums_q15[i], 15));
             }
-            stethos_emit(out, chunk, made);
+            stethos_emit(out, chunk, outputs);
         }
         samples += taken;
         count -= taken;

@@ -1,4 +1,4 @@
-/* The parts of microphone.c that intake.c builds on.
+/* The functions of microphone.c that intake.c builds on.
  *
  * A caller makes room, writes samples from `history + filled`, adds their number to `filled`, and
  * then takes all the outputs that they complete. */

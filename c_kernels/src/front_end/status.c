@@ -2,15 +2,15 @@
 
 #include "../arith.h"
 
-void stethos_watch_init(stethos_watch *self, uint16_t rate_hz) {
+void stethos_monitor_init(stethos_monitor *self, uint16_t rate_hz) {
     stethos_zero(self, sizeof *self);
     self->lowest_q8 = self->below_q8 = INT32_MAX;
     self->highest_q8 = INT32_MIN;
     self->stride = (uint16_t)(rate_hz / STETHOS_STATUS_PROBES_PER_S);
 }
 
-/* For a sample that is an extreme so far, or at the rail. */
-static STETHOS_NOINLINE void look_closely(stethos_watch *self, int32_t x_q8, int repeated) {
+/* Counts a sample that is an extreme so far, or at the rail. */
+static STETHOS_NOINLINE void look_closely(stethos_monitor *self, int32_t x_q8, int repeated) {
     if (x_q8 <= self->lowest_q8) {
         self->flat_lowest = (uint16_t)(x_q8 < self->lowest_q8 ? 0 : self->flat_lowest + repeated);
         self->lowest_q8 = x_q8;
@@ -26,7 +26,7 @@ static STETHOS_NOINLINE void look_closely(stethos_watch *self, int32_t x_q8, int
 }
 
 /* Looks at each `stride`th sample from `at`, and returns where the next one would be. */
-static STETHOS_INLINE size_t probe(stethos_watch *self, stethos_block block, size_t at,
+static STETHOS_INLINE size_t probe(stethos_monitor *self, stethos_block block, size_t at,
                                    size_t count) {
     const size_t stride = self->stride;
     int32_t previous_q8 = self->previous_q8, used = self->used;
@@ -46,7 +46,7 @@ static STETHOS_INLINE size_t probe(stethos_watch *self, stethos_block block, siz
     return at;
 }
 
-STETHOS_HOT void stethos_watch_push(stethos_watch *self, stethos_block block, size_t count) {
+STETHOS_HOT void stethos_monitor_push(stethos_monitor *self, stethos_block block, size_t count) {
     size_t at = self->skip;
     /* Each kind of block gets a loop of its own. */
     if (block.wide) {
@@ -59,15 +59,15 @@ STETHOS_HOT void stethos_watch_push(stethos_watch *self, stethos_block block, si
     self->skip = (uint16_t)(at - count);
 }
 
-static int32_t range_q8(const stethos_watch *self) {
+static int32_t range_q8(const stethos_monitor *self) {
     return self->used ? self->highest_q8 - self->lowest_q8 : 0;
 }
 
-int32_t stethos_watch_level_q8(const stethos_watch *self) {
+int32_t stethos_monitor_level_q8(const stethos_monitor *self) {
     return range_q8(self) / 2;
 }
 
-int stethos_watch_clips(const stethos_watch *self) {
+int stethos_monitor_clips(const stethos_monitor *self) {
     const int flat = self->flat_lowest + self->flat_highest >= STETHOS_STATUS_FEWEST_FLAT;
     const int fine = range_q8(self) / STETHOS_STATUS_FINE_STEPS >= (self->used & -self->used);
     return (flat && fine) || self->at_rail >= STETHOS_STATUS_FEWEST_AT_RAIL;

@@ -13,7 +13,7 @@ void stethos_earpiece_init(stethos_earpiece *self, uint32_t rate_hz) {
     self->index = STETHOS_EARPIECE_DOUBLED;
     self->phases = rate_hz / common;
     self->step = STETHOS_EARPIECE_DOUBLE_RATE_HZ / common;
-    self->part_q31 = (UINT32_C(1) << 31) / self->phases;
+    self->phase_unit_q31 = (UINT32_C(1) << 31) / self->phases;
     self->whole_frame =
         rate_hz == 2 * STETHOS_EARPIECE_DOUBLE_RATE_HZ ? 2 * STETHOS_EARPIECE_DOUBLED : SIZE_MAX;
     for (size_t i = 0; i < STETHOS_EARPIECE_SECTIONS; i++) {
@@ -102,7 +102,7 @@ size_t stethos_earpiece_take(stethos_earpiece *self, const stethos_ramp *ramp, s
 size_t stethos_earpiece_play(stethos_earpiece *self, size_t count, int16_t *out) {
     const uint32_t phases = self->phases;
     const uint32_t step = self->step;
-    const uint32_t part_q31 = self->part_q31;
+    const uint32_t phase_unit_q31 = self->phase_unit_q31;
     uint32_t phase = self->phase;
     size_t index = self->index;
     int16_t *at = out;
@@ -118,7 +118,7 @@ size_t stethos_earpiece_play(stethos_earpiece *self, size_t count, int16_t *out)
         const int32_t constant = x[0] + 4 * x[1] + x[2];
         STETHOS_ROLLED
         for (; phase < phases && at != end; phase += step) {
-            const int16_t t_q15 = (int16_t)((phase * part_q31) >> 16);
+            const int16_t t_q15 = (int16_t)((phase * phase_unit_q31) >> 16);
             int32_t y = stethos_mul_32x16(cubic, t_q15);
             y = stethos_mul_32x16(square + y, t_q15);
             y = stethos_mul_32x16(linear + y, t_q15);

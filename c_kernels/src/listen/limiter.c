@@ -14,7 +14,7 @@ void stethos_limiter_init(stethos_limiter *self) {
     stethos_limiter_set_ceiling(self, STETHOS_LIMITER_DEFAULT_CEILING_DB * STETHOS_ONE_Q8);
 }
 
-/* `value`, which is at most 2^15, made up to 100 dB smaller. The result has 16 more bits. */
+/* `value`, which is at most 2^15, attenuated by up to 100 dB. The result has 16 more bits. */
 static uint32_t attenuated(uint32_t value, int32_t decibels_q8) {
     const uint32_t octaves_q16 = ((uint32_t)decibels_q8 * STETHOS_LIMITER_OCTAVES_PER_DB_Q16) >> 8;
     const uint32_t factor_q16 = (uint32_t)stethos_exp2_negative_q16(octaves_q16 & 0xFFFFu);

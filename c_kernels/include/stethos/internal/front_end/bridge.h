@@ -7,7 +7,7 @@
 STETHOS_BEGIN
 
 typedef struct {
-    int32_t history_q8[STETHOS_BRIDGE_HISTORY]; /* A ring. */
+    int32_t history_q8[STETHOS_BRIDGE_HISTORY]; /* The latest samples, in a ring buffer. */
     /* The lattice filter. Its values are samples less `mean_q8`, times 2^-exponent. */
     int32_t state[STETHOS_BRIDGE_ORDER], drive, mean_q8;
     int32_t envelope_q30;

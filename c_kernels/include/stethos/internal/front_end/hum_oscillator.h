@@ -17,8 +17,8 @@ typedef struct {
 typedef struct {
     int32_t bins_q8[STETHOS_HUM_BINS];
     int32_t phase, step;
-    uint8_t mains;  /* Its row in the tables. */
-    uint8_t spoilt; /* Whether this block has lost samples, or is skipped to save cycles. */
+    uint8_t mains;   /* The row of this mains frequency in the tables. */
+    uint8_t skipped; /* Whether this block is ignored, for lost samples or to save cycles. */
 } stethos_hum_oscillator;
 
 /* The samples until the end of the block. */
@@ -26,7 +26,7 @@ static inline size_t stethos_hum_left(const stethos_hum_oscillator *self) {
     return (uint32_t)(STETHOS_HUM_BLOCK - self->phase + self->step - 1) / (uint32_t)self->step;
 }
 
-/* Ends a block. Returns 1 and its amplitudes, which are within 2^26, unless it is spoilt. */
+/* Ends a block. Returns 1 and its amplitudes, which are within 2^26, unless it is skipped. */
 int stethos_hum_measure(stethos_hum_oscillator *self, stethos_phasor *amplitudes);
 
 /* Adds `turn` to the phase, and `detuning` to the phase that a block takes. */

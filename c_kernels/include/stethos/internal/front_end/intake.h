@@ -1,5 +1,6 @@
-/* The first part of the front end: finds gaps, and brings 16 or 24 bits at a microphone's rate to
- * 24 bits at 4 kHz. The delay is the filter's 2 ms, and up to 2 more while zeros may become a gap.
+/* The first step of the front end. It finds gaps, and brings 16 or 24 bits at a microphone's rate
+ * to 24 bits at 4 kHz. The delay is the filter's 2 ms, and up to 2 more while zeros may become a
+ * gap.
  *
  * The filter works on 16-bit samples. A finer sound is held in block floating point: a sample is
  * `base_q8` plus its 16 bits shifted left by `shift`. */
@@ -39,14 +40,14 @@ typedef struct {
     stethos_intake_receiver receive;
     void *context;
     int32_t base_q8, last_q8, before_last_q8;
-    uint32_t lost;     /* Inputs, since the owner last cleared it. */
-    uint16_t shortest; /* Of the runs of zeros that can be a gap. */
-    uint16_t zeros;    /* In a row, up to `shortest`. Fewer than that are still held back. */
-    int8_t votes;      /* Of the last runs of zeros, for being gaps. */
+    uint32_t lost;     /* The inputs that were lost since the owner last cleared this. */
+    uint16_t shortest; /* The shortest run of zeros that can be a gap. */
+    uint16_t zeros;    /* The zeros in a row, up to `shortest`. Any fewer are held back. */
+    int8_t votes;      /* Above 0 if the last runs of zeros were mostly gaps. */
     uint8_t shift;
     uint8_t fine;    /* Whether there has been a sample that 16 bits do not hold. */
     uint8_t in_gap;  /* Whether the latest run of zeros is lost. */
-    uint8_t tainted; /* The coming outputs whose filter covers a part of a gap. */
+    uint8_t tainted; /* The coming outputs whose filter overlaps a gap. */
 } stethos_intake;
 
 /* `rate` is NULL for 4 kHz. */

@@ -12,9 +12,9 @@ STETHOS_BEGIN
 typedef struct {
     int32_t gain_q8, target_q8;
     int32_t offset_q13;
-    int32_t lowest_q8, highest_q8; /* Of the samples that choose the first gain. */
+    int32_t lowest_q8, highest_q8; /* The range of the samples that choose the first gain. */
     int32_t peak_q8, earlier_peak_q8;
-    uint16_t left; /* Of the window. */
+    uint16_t left; /* The samples that are left of the window. */
     int16_t rest;  /* The last sample before the sound needed more than 16 bits. */
     uint8_t age;   /* The samples since then, up to one more than are muted. */
 } stethos_level;

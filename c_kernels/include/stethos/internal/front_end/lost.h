@@ -1,4 +1,4 @@
-/* Tells the jobs which stretches of their input were lost, and made up by the front end.
+/* Tells the jobs which stretches of their input were lost, and bridged by the front end.
  *
  * The front end marks those samples with a fixed pattern in their two lowest bits. */
 #ifndef STETHOS_LOST_H
@@ -9,7 +9,7 @@
 STETHOS_BEGIN
 
 typedef struct {
-    uint8_t position; /* In the hop. */
+    uint8_t position; /* The next sample's place in the hop. */
     uint8_t differs;  /* Whether a sample of this half of the hop lacks the mark. */
     int8_t record;
 } stethos_lost;

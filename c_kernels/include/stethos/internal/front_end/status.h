@@ -1,4 +1,4 @@
-/* Watches the input's level and clipping, on about 500 samples of each second. */
+/* Monitors the input's level and clipping, on about 500 samples of each second. */
 #ifndef STETHOS_STATUS_H
 #define STETHOS_STATUS_H
 
@@ -13,17 +13,17 @@ typedef struct {
     int32_t used;               /* The bits that any sample had. */
     uint16_t flat_lowest, flat_highest, at_rail;
     uint16_t stride, skip;
-} stethos_watch;
+} stethos_monitor;
 
 /* Starts a second. */
-void stethos_watch_init(stethos_watch *self, uint16_t rate_hz);
+void stethos_monitor_init(stethos_monitor *self, uint16_t rate_hz);
 
-void stethos_watch_push(stethos_watch *self, stethos_block block, size_t count);
+void stethos_monitor_push(stethos_monitor *self, stethos_block block, size_t count);
 
 /* Half the range of the second so far. */
-int32_t stethos_watch_level_q8(const stethos_watch *self);
+int32_t stethos_monitor_level_q8(const stethos_monitor *self);
 
-int stethos_watch_clips(const stethos_watch *self);
+int stethos_monitor_clips(const stethos_monitor *self);
 
 STETHOS_END
 

@@ -20,12 +20,11 @@ typedef struct {
 typedef struct {
     /* The last input of the all-pass branches, and each section's last output. */
     int32_t input, even_first, even_second, odd_first, odd_second;
-    int16_t c_q16[STETHOS_EARPIECE_SECTIONS]; /* In that order. The last is less one. */
+    int16_t c_q16[STETHOS_EARPIECE_SECTIONS]; /* The sections' coefficients, the last less one. */
     size_t whole_frame; /* The outputs of a frame, if there is a short way to them. */
-    /* An output lies `phase` of `phases` parts past the sample `index`, and the next `step` more.
-     */
+    /* The next output lies `phase` / `phases` past the sample `index`. Each adds `step`. */
     uint32_t index, phase, phases, step;
-    uint32_t part_q31;
+    uint32_t phase_unit_q31;
     int32_t sixths_q5[STETHOS_EARPIECE_HISTORY + STETHOS_EARPIECE_DOUBLED];
 } stethos_earpiece;
 

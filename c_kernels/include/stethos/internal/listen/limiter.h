@@ -11,12 +11,12 @@
 STETHOS_BEGIN
 
 typedef struct {
-    int32_t volume_q20; /* As it is set. */
-    int32_t level_q20;  /* On its way there; 0 before the first frame. */
-    int32_t limit_q20;  /* What the recent peaks allow. */
-    int32_t gain_q20;   /* At the end of the last frame. */
+    int32_t volume_q20; /* The volume that is set. */
+    int32_t level_q20;  /* The volume on its way there, or 0 before the first frame. */
+    int32_t limit_q20;  /* The gain that the recent peaks allow. */
+    int32_t gain_q20;   /* The gain at the end of the last frame. */
     uint32_t ceiling;   /* Divided by a peak, it gives the gain that is allowed. */
-    int32_t peak_q11;   /* Of the frame that waits. */
+    int32_t peak_q11;   /* The peak of the frame that waits. */
     uint8_t hold, newest;
     int32_t frames_q11[2][STETHOS_EARPIECE_DOUBLED];
 } stethos_limiter;

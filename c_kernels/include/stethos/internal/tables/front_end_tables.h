@@ -25,9 +25,9 @@ extern const int16_t stethos_bridge_fade_q15[16] STETHOS_ALIGNED;
 #define STETHOS_FAULTS_OFFSET 50000000
 #define STETHOS_FAULTS_HUM_HZ 50
 #define STETHOS_FAULTS_HUM_SHIFT 18
-#define STETHOS_FAULTS_PARTS 32
+#define STETHOS_FAULTS_SLOTS 32
 #define STETHOS_FAULTS_ZEROED 20
-#define STETHOS_FAULTS_TOLD 26
+#define STETHOS_FAULTS_REPORTED 26
 
 /* From fixedpoint/front_end/hum.py */
 #define STETHOS_HUM_PERIODS 2

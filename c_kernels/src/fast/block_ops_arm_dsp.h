@@ -1,12 +1,12 @@
-/* The loops of front_end/eights.c for cores with Arm's DSP extension. Each `count` is a positive
+/* The loops of front_end/block_ops.c for cores with Arm's DSP extension. Each `count` is a positive
  * multiple of eight.
  *
  * They are assembly because compilers do not load and store many registers at once. */
-#ifndef STETHOS_FAST_EIGHTS_ARM_DSP_H
-#define STETHOS_FAST_EIGHTS_ARM_DSP_H
+#ifndef STETHOS_FAST_BLOCK_OPS_ARM_DSP_H
+#define STETHOS_FAST_BLOCK_OPS_ARM_DSP_H
 
 /* clang-format off */
-STETHOS_HOT STETHOS_ASSEMBLY static void copy_eights(
+STETHOS_HOT STETHOS_ASSEMBLY static void copy_unrolled(
     STETHOS_IN_REGISTER void *to, STETHOS_IN_REGISTER const void *from,
     STETHOS_IN_REGISTER size_t words) {
     __asm__(
@@ -19,7 +19,7 @@ STETHOS_HOT STETHOS_ASSEMBLY static void copy_eights(
 }
 
 /* The same from any address. */
-STETHOS_ASSEMBLY static void gather_eights(
+STETHOS_ASSEMBLY static void copy_unaligned_unrolled(
     STETHOS_IN_REGISTER void *to, STETHOS_IN_REGISTER const void *from,
     STETHOS_IN_REGISTER size_t words) {
     __asm__(
@@ -42,7 +42,7 @@ STETHOS_ASSEMBLY static void gather_eights(
     "   asr " #x ", " #x ", r2\n"                                                                  \
     "   add " #x ", r3\n"
 
-STETHOS_HOT STETHOS_ASSEMBLY static void shift_and_add_eights(
+STETHOS_HOT STETHOS_ASSEMBLY static void shift_and_add_unrolled(
     STETHOS_IN_REGISTER int32_t *x, STETHOS_IN_REGISTER size_t count,
     STETHOS_IN_REGISTER int shift, STETHOS_IN_REGISTER int32_t base) {
     __asm__(
@@ -61,7 +61,7 @@ STETHOS_HOT STETHOS_ASSEMBLY static void shift_and_add_eights(
     "   ssat " #x ", #16, " #x ", asr #8\n"                                                        \
     "   strh " #x ", [r0, #" #offset "]\n"
 
-STETHOS_HOT STETHOS_ASSEMBLY static void round_eights(
+STETHOS_HOT STETHOS_ASSEMBLY static void round_unrolled(
     STETHOS_IN_REGISTER int16_t *to, STETHOS_IN_REGISTER const int32_t *from_q8,
     STETHOS_IN_REGISTER size_t count) {
     __asm__(
@@ -89,7 +89,7 @@ STETHOS_HOT STETHOS_ASSEMBLY static void round_eights(
     "   str " #a ", [r0, #" #offset "]\n"
 
 /* `to` is a multiple of four bytes. Returns the bits that any sample has above `lowest_q8`. */
-STETHOS_ASSEMBLY static uint32_t narrow_eights(
+STETHOS_ASSEMBLY static uint32_t narrow_unrolled(
     STETHOS_IN_REGISTER int16_t *to, STETHOS_IN_REGISTER const int32_t *from,
     STETHOS_IN_REGISTER size_t count, STETHOS_IN_REGISTER int32_t lowest_q8,
     STETHOS_IN_REGISTER uint32_t factor) {
@@ -120,7 +120,7 @@ STETHOS_ASSEMBLY static uint32_t narrow_eights(
     "   asr r8, r8, r10\n"                                                                         \
     "   sub " #x ", r8\n"
 
-STETHOS_ASSEMBLY static void subtract_wave_eights(
+STETHOS_ASSEMBLY static void subtract_wave_unrolled(
     STETHOS_IN_REGISTER int32_t *x, STETHOS_IN_REGISTER size_t count,
     STETHOS_IN_REGISTER const int16_t *table, STETHOS_IN_REGISTER uint32_t phase,
     STETHOS_IN_REGISTER uint32_t step, STETHOS_IN_REGISTER int shift) {

@@ -1,7 +1,7 @@
 /* The front end's passes over whole blocks. Each takes eight values at a time on a core with Arm's
  * DSP extension, and the rest one by one. */
-#ifndef STETHOS_EIGHTS_H
-#define STETHOS_EIGHTS_H
+#ifndef STETHOS_BLOCK_OPS_H
+#define STETHOS_BLOCK_OPS_H
 
 #include "stethos/base.h"
 

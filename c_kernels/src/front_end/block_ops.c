@@ -1,10 +1,10 @@
-#include "eights.h"
+#include "block_ops.h"
 
 #include "../arith.h"
 
 #ifdef STETHOS_ARM_DSP
-#include "../fast/eights_arm_dsp.h"
-#define IN_EIGHTS(count) ((count) & ~(size_t)7)
+#include "../fast/block_ops_arm_dsp.h"
+#define UNROLLED_COUNT(count) ((count) & ~(size_t)7)
 #define ONE_BY_ONE STETHOS_ROLLED
 #else
 #define ONE_BY_ONE
@@ -13,8 +13,8 @@
 STETHOS_HOT void stethos_copy_words(int32_t *to, const int32_t *from, size_t count) {
     size_t i = 0;
 #ifdef STETHOS_ARM_DSP
-    if ((i = IN_EIGHTS(count)) != 0) {
-        copy_eights(to, from, i);
+    if ((i = UNROLLED_COUNT(count)) != 0) {
+        copy_unrolled(to, from, i);
     }
 #endif
     ONE_BY_ONE
@@ -29,9 +29,9 @@ STETHOS_HOT void stethos_copy_samples(int16_t *to, const int16_t *from, size_t c
     if ((uintptr_t)to % 4 && count) {
         *to++ = *from++;
     }
-    const size_t words = IN_EIGHTS((size_t)(end - from) / 2);
+    const size_t words = UNROLLED_COUNT((size_t)(end - from) / 2);
     if (words) {
-        ((uintptr_t)from % 4 ? gather_eights : copy_eights)(to, from, words);
+        ((uintptr_t)from % 4 ? copy_unaligned_unrolled : copy_unrolled)(to, from, words);
         to += 2 * words;
         from += 2 * words;
     }
@@ -49,8 +49,8 @@ STETHOS_HOT void stethos_copy_samples(int16_t *to, const int16_t *from, size_t c
 STETHOS_HOT void stethos_shift_and_add(int32_t *x, size_t count, int shift, int32_t base) {
     size_t i = 0;
 #ifdef STETHOS_ARM_DSP
-    if ((i = IN_EIGHTS(count)) != 0) {
-        shift_and_add_eights(x, i, shift, base);
+    if ((i = UNROLLED_COUNT(count)) != 0) {
+        shift_and_add_unrolled(x, i, shift, base);
     }
 #endif
     ONE_BY_ONE
@@ -62,8 +62,8 @@ STETHOS_HOT void stethos_shift_and_add(int32_t *x, size_t count, int shift, int3
 STETHOS_HOT void stethos_round_q8(int16_t *to, const int32_t *from_q8, size_t count) {
     size_t i = 0;
 #ifdef STETHOS_ARM_DSP
-    if ((i = IN_EIGHTS(count)) != 0) {
-        round_eights(to, from_q8, i);
+    if ((i = UNROLLED_COUNT(count)) != 0) {
+        round_unrolled(to, from_q8, i);
     }
 #endif
     ONE_BY_ONE
@@ -90,8 +90,8 @@ int stethos_narrow_words(int16_t *to, const int32_t *from, size_t count, int shi
             used = narrow_one(to++, *from++, shift, lowest_q8);
             count--;
         }
-        i = IN_EIGHTS(count);
-        used |= narrow_eights(to, from, i, lowest_q8, 1u << (16 - shift));
+        i = UNROLLED_COUNT(count);
+        used |= narrow_unrolled(to, from, i, lowest_q8, 1u << (16 - shift));
     }
 #endif
     ONE_BY_ONE
@@ -105,8 +105,8 @@ void stethos_subtract_wave(int32_t *x, size_t count, const int16_t *table, uint3
                            uint32_t step, int shift) {
     size_t i = 0;
 #ifdef STETHOS_ARM_DSP
-    if ((i = IN_EIGHTS(count)) != 0) {
-        subtract_wave_eights(x, i, table, phase, step, shift);
+    if ((i = UNROLLED_COUNT(count)) != 0) {
+        subtract_wave_unrolled(x, i, table, phase, step, shift);
         phase += (uint32_t)i * step;
     }
 #endif
