@@ -42,6 +42,8 @@ class Analysis:
     """The frequency of the hum that was cancelled."""
     lost_s: float = 0.0
     """How much of the recording was lost in gaps, and bridged."""
+    spikes: int = 0
+    """How many single wrong samples were removed, such as a radio puts on an ADC."""
 
     def to_json(self) -> dict[str, Any]:
         # An hour has some 20,000 states, which asdict would copy one by one.
@@ -85,6 +87,7 @@ class Analyzer:
             warnings=sound.warnings,
             mains_hz=sound.mains_hz,
             lost_s=sound.lost_s,
+            spikes=sound.spikes,
         )
 
 

@@ -22,6 +22,9 @@ MOST_OFFSET_HZ, WANDER_HZ, WANDER_PERIOD_S = 0.2, 0.03, 20
 PACKET = 120
 """The samples in a Bluetooth packet."""
 
+BEACON_S = 0.1024
+"""A Wi-Fi access point sends a beacon this often."""
+
 
 def add_mains(
     x: Floats, rng: np.random.Generator, hz: float, level_db: float, harmonics: Mapping[int, float]
@@ -65,6 +68,13 @@ def _clipped(x: Floats, _: np.random.Generator) -> Floats:
     return np.asarray(np.clip(x, -ceiling, ceiling))
 
 
+def add_radio_spikes(x: Floats, rng: np.random.Generator, rate: int = RATE) -> Floats:
+    """Replace one sample by twice the sound's peak, downwards, at each Wi-Fi beacon."""
+    period, spiked = BEACON_S * rate, x.copy()
+    spiked[np.arange(rng.integers(int(period)), len(x), period).astype(int)] = -2 * np.abs(x).max()
+    return spiked
+
+
 CONDITIONS: dict[str, Condition] = {
     "hum_50": partial(add_mains, hz=50, level_db=0, harmonics=HUM),
     "hum_60_loud": partial(add_mains, hz=60, level_db=10, harmonics=HUM),
@@ -75,6 +85,7 @@ CONDITIONS: dict[str, Condition] = {
     "lost_packets": partial(lose_packets, fraction=0.2),
     "automatic_gain": _automatic_gain,
     "clipped": _clipped,
+    "radio_spikes": add_radio_spikes,
 }
 """By name: a function of counts at 4 kHz and of random numbers, which gives counts."""
 

@@ -37,6 +37,7 @@ class Heard:
     gain_db: float
     mains_hz: float | None
     lost_s: float
+    spikes: int
     warnings: tuple[str, ...]
 
 
@@ -59,7 +60,7 @@ def heard(audio: Audio, backend: str = "c", *, cancel_hum: bool = True) -> Heard
 
 
 def repaired(audio: Audio, backend: str = "c", *, cancel_hum: bool = True) -> Heard:
-    """`audio.samples` with hum cancelled and gaps bridged, in the same counts."""
+    """`audio.samples` without spikes and hum, and with gaps bridged, in the same counts."""
     x, gaps = audio.samples, () if _is_as_read(audio) else audio._gaps
     if gaps:
         x, margin = x.copy(), RINGING / min(audio.rate, RATE) * (audio.rate != RATE)
@@ -107,5 +108,6 @@ def _summary(
         # The middle report itself, since the mean of two could lie between 50 and 60 Hz.
         mains_hz=round(float(np.sort(hertz)[len(hertz) // 2]), 2) if has_hum else None,
         lost_s=round(float(lost_s), 4),
+        spikes=result.spikes,
         warnings=tuple(warnings),
     )

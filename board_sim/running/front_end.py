@@ -27,11 +27,12 @@ _NOTHING = np.empty(0, np.int16), np.empty(0, np.int32), np.empty((0, status.COL
 
 @dataclass(frozen=True)
 class Conditioned:
-    """The int16 `samples` at 4 kHz, the gain of each, and the status records."""
+    """The int16 `samples` at 4 kHz, the gain of each, the status, and a count of spikes."""
 
     samples: Samples
     gains: NDArray[Any]
     status: NDArray[Any]
+    spikes: int
 
 
 @cache
@@ -58,6 +59,7 @@ class HostFrontEnd:
         self._state = np.full(self._c.harness_front_end_size(), POISON, np.uint8)
         self._c.harness_front_end_init(self._ffi.from_buffer(self._state), rate, cancel_hum)
         self._chunks: list[tuple[NDArray[Any], ...]] = []
+        self._spikes = 0
 
     def push(self, samples: NDArray[Any]) -> None:
         """Take left-justified 32-bit samples."""
@@ -79,19 +81,22 @@ class HostFrontEnd:
     def take(self) -> Conditioned:
         """The results since the last call, in the fixed-point model's form. They are forgotten."""
         samples, gains, records = zip(_NOTHING, *self._chunks, strict=True)
-        self._chunks = []
+        spikes, self._chunks, self._spikes = self._spikes, [], 0
         whole = np.concatenate(samples)
         if len({value for chunk in gains for value in _values(chunk)}) == 1:
             gain = next(chunk[0] for chunk in gains if len(chunk))
-            return Conditioned(whole, np.broadcast_to(gain, len(whole)), np.concatenate(records))
-        return Conditioned(whole, np.concatenate(gains), np.concatenate(records))
+            each_gain = np.broadcast_to(gain, len(whole))
+        else:
+            each_gain = np.concatenate(gains)
+        return Conditioned(whole, each_gain, np.concatenate(records), spikes)
 
     def _run(self, samples: Any, count: int) -> None:
-        most, counts = count * RATE // self._rate + 2 * LAG, np.zeros(2, np.uintp)
+        most, counts = count * RATE // self._rate + 2 * LAG, np.zeros(3, np.uintp)
         outputs, gains = np.empty(most, np.int16), np.empty(most, np.int32)
-        records = np.empty((count // self._rate + 1, status.COLUMNS), np.int32)
+        records = np.empty((count // self._rate + 2, status.COLUMNS), np.int32)
         state, *results = map(self._ffi.from_buffer, (self._state, outputs, gains, records, counts))
         self._c.harness_front_end_run(state, samples, count, *results)
+        self._spikes += int(counts[2])
         gains = gains[: counts[0]]
         if len(values := _values(gains)) == 1:
             gains = np.broadcast_to(np.int32(*values), len(gains))
@@ -115,10 +120,13 @@ def condition(
     if backend in ("reference", "fixed"):
         x = np.concatenate([np.zeros(0, np.int64), *blocks])
         if backend == "reference":
-            exact = front_end.condition(x / 2**16, rate, cancel_hum=cancel_hum)
-            return Conditioned(exact.samples.round().astype(np.int16), exact.gains, exact.status)
-        fixed = fixed_front_end.condition(x, rate, cancel_hum=cancel_hum)
-        result = Conditioned(fixed.samples.astype(np.int16), fixed.gains, fixed.status)
+            exact = front_end.condition(x / 2**16, rate, cancel_hum=cancel_hum, remove_spikes=True)
+            samples = exact.samples.round().astype(np.int16)
+            return Conditioned(samples, exact.gains, exact.status, exact.spikes)
+        fixed = fixed_front_end.condition(x, rate, cancel_hum=cancel_hum, remove_spikes=True)
+        result = Conditioned(
+            fixed.samples.astype(np.int16), fixed.gains, fixed.status, fixed.spikes
+        )
     else:
         host = HostFrontEnd(rate, cancel_hum=cancel_hum)
         for block in blocks:

@@ -37,6 +37,15 @@ LISTEN = "listen"
 _HANDLERS = SCRATCH + (1 << 20)
 _CALLS = ("harness_init", "stethos_push", "stethos_flush")
 
+_NOT_IN_0_2_0 = """
+#define stethos_front_end_rate_hz(self) ((self)->intake.filter.rate->rate_hz)
+#define stethos_front_end_remove_spikes(self) ((void)0)
+#define stethos_front_end_restart(self) ((void)0)
+#define stethos_front_end_skip(self, seconds) ((void)(seconds))
+#define stethos_listen_restart_sources(self) ((void)0)
+"""
+"""With these, today's kit can be profiled on the C of that release."""
+
 
 class SelfTestCost(NamedTuple):
     """`flash_bytes` is what linking the self-test adds."""
@@ -131,6 +140,9 @@ def _sources(pipeline: Pipeline, rate: int, root: Path) -> Files:
         files |= {path: read_text(place(root, path)) for path in own}
     else:
         files |= _generated_kit(whole)
+        front_end = place(root, "include/stethos/front_end.h")
+        if front_end.is_file() and "stethos_front_end_restart" not in read_text(front_end):
+            files["include/stethos.h"] += _NOT_IN_0_2_0
     name = f"STETHOS_INPUT_{rate}_HZ"
     if name not in files["include/stethos.h"]:
         raise StethosError(f"{root}: takes no input at {rate} Hz")

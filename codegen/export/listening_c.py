@@ -71,7 +71,7 @@ def listening_beside(pipeline: Pipeline) -> Listening:
 @cache
 def _self_test_crc(rate: int) -> int:
     beat = stored_beat().astype(np.int64) * GAINS[0]
-    heard = condition(np.tile(beat, TESTED_BEATS) << 16, rate)
+    heard = condition(np.tile(beat, TESTED_BEATS) << 16, rate, remove_spikes=True)
     sources, changes = {"microphone": Source(heard.samples, LAG)}, {len(beat): TESTED_CHANGE}
     played = listen(sources, changes, rate, TESTED_BEATS * len(beat), heard.gains)
     return zlib.crc32(record_bytes(SAMPLE, played))

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from ...fixedpoint.front_end.front_end import Conditioned, condition
-from ...reference import RATE, synth
+from ...reference import FULL_SCALE, RATE, synth
 from ...reference.arrays import Samples
 from ...reference.front_end.faults import with_faults
 from ...reference.front_end.front_end import RATES
@@ -22,8 +22,11 @@ GAINS = (150, 201, 173, 229, 187, 255, 163, 211, 179, 241, 0, 197)
 """One stored beat is played at each of these, which is long enough for every job to decide.
 The gain of 0 makes a gap."""
 
+SPIKE_AT = 1500
+"""Each of those beats gets a spike at this sample, which starts one of the C's chunks."""
+
 FAINT_GAIN = 8
-"""Of the beat that is played through a poor microphone, whose hum must soon be found."""
+"""The beat is played this softly through a poor microphone, whose hum must soon be found."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class SelfTest:
     pipeline_crc: int
     front_end_crcs: dict[int, int]
     faint_gain: int = FAINT_GAIN
+    spike_at: int = SPIKE_AT
 
 
 def stored_beat() -> Samples:
@@ -45,7 +49,9 @@ def stored_beat() -> Samples:
 
 def pipeline_input() -> Samples:
     """The beats as the front end hands them to the pipeline."""
-    return condition(np.outer(GAINS, stored_beat()).ravel() << 16, RATE).samples.astype(np.int16)
+    beats = np.outer(GAINS, stored_beat())
+    beats[np.nonzero(GAINS), SPIKE_AT] = -FULL_SCALE
+    return condition(beats.ravel() << 16, RATE, remove_spikes=True).samples.astype(np.int16)
 
 
 def self_test(pipeline: Pipeline) -> SelfTest:

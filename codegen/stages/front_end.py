@@ -8,11 +8,13 @@ import numpy as np
 from ...common.errors import StethosError
 from ...fixedpoint.front_end import front_end as fixed_front_end
 from ...fixedpoint.front_end import microphone as fixed_microphone
+from ...fixedpoint.front_end import spikes as fixed_spikes
 from ...fixedpoint.front_end.status import status_in_units
 from ...reference import RATE
 from ...reference.arrays import Floats, Ints
-from ...reference.front_end import front_end, microphone, status
+from ...reference.front_end import front_end, microphone, spikes, status
 from ...reference.front_end.faults import with_faults
+from ...reference.front_end.gaps import BITS
 from ..pipelines.stage import SAMPLE, Record, Stage, Streaming
 
 STATUS = Record(np.int32, status.COLUMNS, "stethos_status")
@@ -74,6 +76,17 @@ def _faulty(name: str, result: str, **fields: Any) -> Stage:
     )
 
 
+SPIKES = Stage(
+    name="spikes",
+    source="spikes",
+    c=Streaming("stethos_spikes", f"stethos_spikes_init(self, {RATE});", flushes=True),
+    record=SAMPLE,
+    reference=partial(spikes.remove_spikes, rate=RATE),
+    fixed=lambda x: fixed_spikes.remove_spikes(x << BITS, RATE) >> BITS,
+    min_snr_db=40,
+)
+"""The spike remover alone, at 4 kHz. `stethos_push` runs it first, at the rate of its input."""
+
 INPUT_RATES = {_filter(rate): rate for rate in (8000, 16000, 16125)}
 MICROPHONE_8000, MICROPHONE_16000, MICROPHONE_16125 = INPUT_RATES
 """The filter alone."""
@@ -100,7 +113,8 @@ FRONT_END_STATUS = _faulty(
 )
 
 RATE_OF = (
-    INPUT_RATES
+    {SPIKES: RATE}
+    | INPUT_RATES
     | {stage: rate for rate, stage in FRONT_ENDS.items()}
     | dict.fromkeys([FRONT_END_FAULTS, FRONT_END_STATUS], FAULTY_RATE)
 )
@@ -108,7 +122,7 @@ RATE_OF = (
 
 
 def front_end_stages(rate: int) -> tuple[Stage, ...]:
-    """What `stethos_push` runs ahead of the pipeline, for int16 samples at `rate`."""
+    """What `stethos_push` runs after the spike remover, for int16 samples at `rate`."""
     if rate not in FRONT_ENDS:
         rates = ", ".join(map(str, FRONT_ENDS))
         raise StethosError(f"the firmware takes no input at {rate} Hz; its rates are {rates}")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...reference import RATE
-from ...reference.arrays import Floats, Ints
+from ...reference.arrays import Flags, Floats, Ints
 from ...reference.front_end import status
 from ...reference.front_end.gaps import BITS, smallest_step
 from ..arith import Constants
@@ -20,7 +20,9 @@ def _level_and_clipping(probes_q8: Ints) -> tuple[int, bool]:
     return span_q8 // 2, bool((is_fine and status.has_flat_peaks(probes_q8)) or at_rail)
 
 
-def reports(x_q8: Ints, rate: int, gains_q8: Ints, mains_hz_q8: Ints, lost: Ints) -> Ints:
+def reports(
+    x_q8: Ints, spikes: Flags, rate: int, gains_q8: Ints, mains_hz_q8: Ints, lost: Ints
+) -> Ints:
     """A record for each second of `x_q8`, and for what is left."""
     records, earlier = np.zeros((len(lost), status.COLUMNS), np.int64), 0
     for n, (gain, hz, missing) in enumerate(zip(gains_q8, mains_hz_q8, lost, strict=True)):
@@ -29,6 +31,7 @@ def reports(x_q8: Ints, rate: int, gains_q8: Ints, mains_hz_q8: Ints, lost: Ints
         quiet = max(level, earlier) * gain < LEAST_LEVEL_Q16 and 2 * missing < len(second)
         flags = status.TOO_QUIET * quiet + status.CLIPPING * clips
         flags += status.HUM * (hz > 0) + status.GAPS * (missing > 0)
+        flags += status.SPIKES * spikes[n * rate : (n + 1) * rate].any()
         time = n % status.LONGEST_S * RATE + len(second) * RATE // rate
         records[n], earlier = (time, flags, level, gain, hz, missing), level
     return records
@@ -47,6 +50,7 @@ def c_constants() -> Constants:
         "status_clipping": status.CLIPPING,
         "status_hum": status.HUM,
         "status_gaps": status.GAPS,
+        "status_spikes": status.SPIKES,
         "status_rate_hz": RATE,
         "status_probes_per_s": status.PROBES_PER_S,
         "status_least_level_q16": LEAST_LEVEL_Q16,

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import RATE
 from ..arrays import Flags, Floats
-from . import bridge, gaps, hum, level, microphone, status
+from . import bridge, gaps, hum, level, microphone, spikes, status
 from .intake import Intake
 from .lost import marked
 
@@ -23,18 +23,31 @@ class Conditioned:
     samples: Floats
     gains: Floats
     status: Floats
+    spikes: int
+    """How many spikes were removed."""
 
 
 def condition(
-    x: Floats, rate: int, reported: Flags | None = None, *, cancel_hum: bool = True
+    x: Floats,
+    rate: int,
+    reported: Flags | None = None,
+    *,
+    cancel_hum: bool = True,
+    remove_spikes: bool = False,
 ) -> Conditioned:
-    """Bring the counts `x`, which may have fractions, to `RATE`. `reported` marks lost samples."""
+    """Bring the counts `x`, which may have fractions, to `RATE`. `reported` marks lost samples.
+
+    `stethos_push` also removes spikes. The stages `front_end_*` do not.
+    """
     unit = 2**gaps.BITS
-    intake = Intake.of(np.floor(x * unit).astype(np.int64), rate, reported)
+    repaired = spikes.remove_spikes(x, rate, reported) if remove_spikes else x
+    intake = Intake.of(np.floor(repaired * unit).astype(np.int64), rate, reported)
     lost = gaps.lost_outputs(intake.lost, rate)
     y = microphone.to_firmware_rate(intake.held_q8 / unit, rate)
     y, hertz = hum.cancel_hum(y, lost) if cancel_hum else (y, np.zeros(len(y)))
     y, gains = level.fit_level(bridge.bridge(y, lost), intake.first_fine_output(len(y)))
     last, missing = intake.seconds(len(y))
-    records = status.reports(intake.x_q8 / unit, rate, gains[last], hertz[last], missing)
-    return Conditioned(np.where(bridge.bridged(lost), marked(np.round(y)), y), gains, records)
+    changed = repaired != x
+    records = status.reports(intake.x_q8 / unit, changed, rate, gains[last], hertz[last], missing)
+    samples = np.where(bridge.bridged(lost), marked(np.round(y)), y)
+    return Conditioned(samples, gains, records, int(changed.sum()))

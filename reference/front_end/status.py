@@ -1,10 +1,10 @@
-"""What a device must show its user, once a second: too quiet, clipping, hum, gaps."""
+"""What a device must show its user, once a second: too quiet, clipping, hum, gaps, spikes."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import FULL_SCALE, RATE
-from ..arrays import Floats, Ints, Number
+from ..arrays import Flags, Floats, Ints, Number
 from .gaps import BITS, smallest_step
 
 TIME, FLAGS, LEVEL, GAIN, MAINS_HZ, LOST = range(6)
@@ -12,7 +12,7 @@ COLUMNS = 6
 """A record: the end of its second in samples at `RATE`; the sum of the flags; half the input's
 range in counts; the gain; the hum's frequency or 0; the input samples lost in that second."""
 
-TOO_QUIET, CLIPPING, HUM, GAPS = 1, 2, 4, 8
+TOO_QUIET, CLIPPING, HUM, GAPS, SPIKES = 1, 2, 4, 8, 16
 
 PROBES_PER_S = 500
 """Level and clipping are judged on about this many of each second's input samples."""
@@ -49,10 +49,13 @@ def _level_and_clipping(probes: Floats) -> tuple[float, bool]:
     return float(span / 2), bool(cut_flat or np.sum(np.abs(probes) >= RAIL) >= FEWEST_AT_RAIL)
 
 
-def reports(x: Floats, rate: int, gains: Floats, mains_hz: Floats, lost: Ints) -> Floats:
+def reports(
+    x: Floats, spikes: Flags, rate: int, gains: Floats, mains_hz: Floats, lost: Ints
+) -> Floats:
     """A record for each second of `x`, and for what is left.
 
-    `gains`, `mains_hz` and `lost` hold a value for each record.
+    `spikes` marks the samples that were repaired. `gains`, `mains_hz` and `lost` hold a value
+    for each record.
     """
     records, earlier = np.zeros((len(lost), COLUMNS)), 0.0
     for n, (gain, hz, missing) in enumerate(zip(gains, mains_hz, lost, strict=True)):
@@ -60,6 +63,7 @@ def reports(x: Floats, rate: int, gains: Floats, mains_hz: Floats, lost: Ints) -
         level, clips = _level_and_clipping(probes_of(second, rate))
         quiet = max(level, earlier) * gain < LEAST_LEVEL and 2 * missing < len(second)
         flags = TOO_QUIET * quiet + CLIPPING * clips + HUM * (hz > 0) + GAPS * (missing > 0)
+        flags += SPIKES * spikes[n * rate : (n + 1) * rate].any()
         time = n % LONGEST_S * RATE + len(second) * RATE // rate
         records[n], earlier = (time, flags, level, gain, hz, missing), level
     return records

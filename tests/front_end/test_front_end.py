@@ -28,13 +28,14 @@ from stethos.reference.front_end.front_end import RATES
 
 
 def hostile(rate, rng):
-    """Stretches of hum, noise, zeros and told gaps, at any level and offset."""
+    """Stretches of hum, noise, spikes, zeros and told gaps, at any level and offset."""
     parts, told = [], []
     for _ in range(8):
         count = int(rate * 2 ** rng.uniform(-11, -0.5)) + 1
         hum = mains(rng.choice([50, 60]), count + 9, rate=rate)[:count]
         kinds = [hum, np.sign(hum), rng.normal(size=count), rng.normal(size=count).cumsum() / 30]
         x = kinds[rng.integers(4)] * 2 ** rng.uniform(8, 33) + rng.choice([0, 0, 1e7, -2e9])
+        x[rng.integers(count, size=count // 100)] = rng.uniform(-(2**31), 2**31)
         x = x.clip(-(2**31), 2**31 - 1).astype(np.int64) & -(1 << rng.choice([0, 16]))
         parts.append(x * (rng.random() < 0.8))
         told.append(np.full(count, rng.random() < 0.15))
@@ -51,9 +52,9 @@ def test_the_c_gives_the_models_bits_in_blocks_of_any_size(rate, seed):
         count = int(np.argmin(np.append(same, False)))
         host.push_gap(count) if told[at] else host.push(x[at : at + count])
         at += count
-    got, wanted = host.finish(), condition(x, rate, told)
+    got, wanted = host.finish(), condition(x, rate, told, remove_spikes=True)
     assert len(wanted.samples) == -(-len(x) * 4000 // rate)
-    for part in ("samples", "gains", "status"):
+    for part in ("samples", "gains", "status", "spikes"):
         assert np.array_equal(getattr(got, part), getattr(wanted, part)), part
 
 

@@ -91,7 +91,28 @@ def _figures(trials: Sequence[Trial], name: str) -> dict[str, float | None]:
 
 
 def summarise(trials: Sequence[Trial]) -> dict[str, Any]:
-    """The figures by collection, then by condition."""
+    """The default segmenter and murmur detector behind the front end, under device conditions.
+
+    The keys are the collections. Each has `recordings`, and for each condition `f1`,
+    `murmur_balanced_accuracy`, and `same_verdict`: the fraction that get the clean recording's
+    verdict.
+
+    | Condition | What is done to the recording |
+    |---|---|
+    | `clean` | Nothing. |
+    | `without_front_end` | Nothing, and it goes straight to the jobs. |
+    | `quiet_48_khz` | It has 24 bits at 48 kHz, a peak of -70 dBFS and an offset of 1%. |
+    | `hum_50`, `hum_60_loud` | Harmonics 1, 2, 3, 5 and 7 of the mains, at 0 and +10 dB. |
+    | `buzz_60` | Twelve equal harmonics, together at -20 dB. |
+    | `diaphragm`, `bell` | Band-pass filters of 100 to 500 Hz and of 20 to 200 Hz. |
+    | `small_microphone` | A high-pass filter of order 4 at 150 Hz. |
+    | `lost_packets` | A fifth of the 30 ms packets are zeros. |
+    | `automatic_gain` | An amplifier levels the sound over 125 ms. |
+    | `clipped` | The loudest 3% of the samples are cut flat. |
+    | `radio_spikes` | One sample in each 102.4 ms is replaced by twice the sound's peak. |
+
+    Hum is up to 0.2 Hz off its nominal frequency, and wanders by 0.03 Hz.
+    """
     scores = {}
     for collection in dict.fromkeys(trial.collection for trial in trials):
         own = [trial for trial in trials if trial.collection == collection]

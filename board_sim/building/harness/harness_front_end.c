@@ -6,7 +6,7 @@ typedef struct {
     int16_t *samples;
     int32_t *gains_q8;
     stethos_status *records;
-    size_t *counts; /* Of the samples, then of the records. */
+    size_t *counts; /* The numbers of samples, of status records, and of spikes. */
 } harness_front_end;
 
 size_t harness_front_end_size(void);
@@ -48,6 +48,7 @@ void harness_front_end_init(harness_front_end *self, int rate_hz, int cancel_hum
         rate = rates[i]->rate_hz == rate_hz ? rates[i] : rate;
     }
     stethos_front_end_init(&self->front_end, rate, &report);
+    stethos_front_end_remove_spikes(&self->front_end);
     stethos_front_end_cancel_hum(&self->front_end, cancel_hum);
 }
 
@@ -64,6 +65,7 @@ void harness_front_end_run(harness_front_end *self, const int32_t *input, size_t
     self->gains_q8 = gains_q8;
     self->records = records;
     self->counts = counts;
+    const uint32_t earlier_spikes = stethos_front_end_spikes(&self->front_end);
     if (input) {
         stethos_front_end_push32(&self->front_end, input, count, &out);
     } else if (count) {
@@ -71,4 +73,5 @@ void harness_front_end_run(harness_front_end *self, const int32_t *input, size_t
     } else {
         stethos_front_end_flush(&self->front_end, &out);
     }
+    counts[2] = stethos_front_end_spikes(&self->front_end) - earlier_spikes;
 }

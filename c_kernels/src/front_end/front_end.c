@@ -36,24 +36,27 @@ STETHOS_HOT static void condition(void *context, int32_t *samples_q8, size_t cou
 static void start_second(stethos_front_end *self) {
     self->intake.lost = 0;
     self->arrived = 0;
+    self->has_spikes = 0;
     stethos_monitor_init(&self->watch, stethos_front_end_rate_hz(self));
 }
 
 void stethos_front_end_init(stethos_front_end *self, const stethos_microphone_rate *rate,
                             const stethos_sink *report) {
     stethos_intake_init(&self->intake, rate, condition, self);
+    stethos_spikes_init(&self->spikes, stethos_front_end_rate_hz(self));
     stethos_hum_init(&self->hum);
     stethos_bridge_init(&self->bridge);
     stethos_level_init(&self->level);
     self->report.receive = report ? report->receive : NULL;
     self->report.context = report ? report->context : NULL;
     self->earlier_level_q8 = 0;
-    self->keeps_hum = 0;
+    self->keeps_hum = self->removes_spikes = 0;
     stethos_front_end_restart(self);
 }
 
 void stethos_front_end_restart(stethos_front_end *self) {
     self->time = 0;
+    self->spikes_removed = 0;
     self->mark = 0;
     start_second(self);
 }
@@ -73,6 +76,10 @@ void stethos_front_end_cancel_hum(stethos_front_end *self, int on) {
     self->keeps_hum = !on;
 }
 
+void stethos_front_end_remove_spikes(stethos_front_end *self) {
+    self->removes_spikes = 1;
+}
+
 static STETHOS_NOINLINE void end_second(stethos_front_end *self) {
     stethos_status status;
     self->time += self->arrived * STETHOS_STATUS_RATE_HZ / stethos_front_end_rate_hz(self);
@@ -87,6 +94,7 @@ static STETHOS_NOINLINE void end_second(stethos_front_end *self) {
     status.flags |= stethos_monitor_clips(&self->watch) ? STETHOS_STATUS_CLIPPING : 0;
     status.flags |= status.mains_hz_q8 ? STETHOS_STATUS_HUM : 0;
     status.flags |= status.lost ? STETHOS_STATUS_GAPS : 0;
+    status.flags |= self->has_spikes ? STETHOS_STATUS_SPIKES : 0;
     if (self->report.receive) {
         stethos_emit(&self->report, &status, 1);
     }
@@ -98,9 +106,12 @@ static STETHOS_NOINLINE void end_second(stethos_front_end *self) {
 }
 
 /* Cuts the input at each whole second, so that the status does not depend on the block size. */
-STETHOS_HOT static void push(stethos_front_end *self, stethos_block block, size_t count,
-                             const stethos_sink *out) {
-    self->out = out;
+STETHOS_HOT static void take_input(void *context, stethos_block block, size_t count, int repaired) {
+    stethos_front_end *self = context;
+    if (repaired) {
+        self->spikes_removed++;
+        self->has_spikes = 1;
+    }
     while (count) {
         const size_t left = (size_t)(stethos_front_end_rate_hz(self) - self->arrived),
                      run = count < left ? count : left;
@@ -113,6 +124,16 @@ STETHOS_HOT static void push(stethos_front_end *self, stethos_block block, size_
         }
         block = stethos_block_after(block, run);
         count -= run;
+    }
+}
+
+static void push(stethos_front_end *self, stethos_block block, size_t count,
+                 const stethos_sink *out) {
+    self->out = out;
+    if (self->removes_spikes) {
+        stethos_spikes_filter(&self->spikes, block, count, take_input, self);
+    } else {
+        take_input(self, block, count, 0);
     }
 }
 
@@ -130,11 +151,16 @@ void stethos_front_end_push32(stethos_front_end *self, const int32_t *samples, s
 
 void stethos_front_end_push_gap(stethos_front_end *self, size_t count, const stethos_sink *out) {
     const stethos_block block = {NULL, NULL};
-    push(self, block, count, out);
+    if (count) {
+        self->out = out;
+        stethos_spikes_release(&self->spikes, take_input, self);
+        take_input(self, block, count, 0);
+    }
 }
 
 void stethos_front_end_flush(stethos_front_end *self, const stethos_sink *out) {
     self->out = out;
+    stethos_spikes_release(&self->spikes, take_input, self);
     stethos_intake_flush(&self->intake);
     if (self->arrived) {
         end_second(self);

@@ -1,4 +1,4 @@
-/* The first step of the front end. It finds gaps, and brings 16 or 24 bits at a microphone's rate
+/* Finds gaps, and brings 16 or 24 bits at a microphone's rate
  * to 24 bits at 4 kHz. The delay is the filter's 2 ms, and up to 2 more while zeros may become a
  * gap.
  *
@@ -7,30 +7,10 @@
 #ifndef STETHOS_INTAKE_H
 #define STETHOS_INTAKE_H
 
-#include "stethos/internal/tables/front_end_tables.h"
+#include "stethos/internal/front_end/input_block.h"
 #include "stethos/microphone.h"
 
 STETHOS_BEGIN
-
-/* A caller's block. One pointer is set, or neither if the samples were lost. */
-typedef struct {
-    const int16_t *narrow;
-    const int32_t *wide;
-} stethos_block;
-
-static inline int32_t stethos_block_q8(stethos_block block, size_t at) {
-    return block.wide ? block.wide[at] >> STETHOS_INTAKE_BITS
-                      : block.narrow[at] * (1 << STETHOS_INTAKE_BITS);
-}
-
-static inline stethos_block stethos_block_after(stethos_block block, size_t count) {
-    if (block.wide) {
-        block.wide += count;
-    } else if (block.narrow) {
-        block.narrow += count;
-    }
-    return block;
-}
 
 /* Receives samples at 4 kHz within 2^24, which it may overwrite. All are `lost`, or none. */
 typedef void (*stethos_intake_receiver)(void *context, int32_t *samples_q8, size_t count, int lost);

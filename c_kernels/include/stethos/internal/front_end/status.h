@@ -2,7 +2,7 @@
 #ifndef STETHOS_STATUS_H
 #define STETHOS_STATUS_H
 
-#include "stethos/internal/front_end/intake.h"
+#include "stethos/internal/front_end/input_block.h"
 #include "stethos/internal/tables/front_end_tables.h"
 
 STETHOS_BEGIN
