@@ -22,7 +22,7 @@ from typing import Any
 from markdown import table
 
 FIGURES = Path(__file__).parents[1] / "figures"
-TABLE = re.compile(r"^(<!-- from (\S+): (.*)\n((?:.*\n)*?)-->\n)\n?(?:\|.*\n)*", re.MULTILINE)
+TABLE = re.compile(r"^(<!-- from (\S+): (.*)\n((?:.*\n)*?)-->\n)(?:\n(?:\|.*\n)+)?", re.MULTILINE)
 
 
 def with_figures(page: str) -> str:
