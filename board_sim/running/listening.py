@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...codegen.pipelines.pipeline import Pipeline
 from ...codegen.pipelines.stage import Blockwise, Record, Stage
 from ...common.files import PathLike
-from ...fixedpoint.arith import quantise, saturate
+from ...fixedpoint.arith import quantise, saturate, wide
 from ...fixedpoint.listen import listen as fixed_listen
 from ...fixedpoint.listen.limiter import DB_BITS
 from ...reference import RATE
@@ -37,7 +37,8 @@ def play(
 ) -> Samples:
     """`count` samples at `rate`. `gains`, one for each of the source's samples, are undone."""
     spare = -(-count * RATE // (rate * FRAME)) * FRAME + FRAME - len(source.samples)
-    x, gains = (np.pad(each, (0, max(spare, 0)), "edge") for each in (source.samples, gains))
+    padding = 0, max(spare, 0)
+    x, gains = np.pad(wide(source.samples), padding, "edge"), np.pad(gains, padding, "edge")
     undone = gains.clip(1, MOST_GAIN)  # Reading a float file can give others than firmware does.
     if (undone != gains).any():
         x, gains = saturate(quantise(x * (undone / gains))), undone

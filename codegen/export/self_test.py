@@ -50,7 +50,7 @@ def stored_beat() -> Samples:
 def pipeline_input() -> Samples:
     """The beats as the front end hands them to the pipeline."""
     beats = np.outer(GAINS, stored_beat())
-    beats[np.nonzero(GAINS), SPIKE_AT] = -FULL_SCALE
+    beats[np.array(GAINS) > 0, SPIKE_AT] = -FULL_SCALE
     return condition(beats.ravel() << 16, RATE, remove_spikes=True).samples.astype(np.int16)
 
 
