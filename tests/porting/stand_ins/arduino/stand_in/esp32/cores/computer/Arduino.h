@@ -27,20 +27,22 @@ typedef int esp_err_t;
 enum { ESP_OK, ESP_FAIL = -1 };
 
 typedef struct Queue *QueueHandle_t;
-enum { pdFALSE, pdTRUE };
+enum { pdFALSE, pdTRUE, pdPASS = pdTRUE };
+#define pdMS_TO_TICKS(ms) (ms)
 const uint32_t portMAX_DELAY = UINT32_MAX;
 QueueHandle_t xQueueCreate(unsigned length, unsigned item_size);
 int xQueueSend(QueueHandle_t queue, const void *item, uint32_t ticks);
 int xQueueReceive(QueueHandle_t queue, void *item, uint32_t ticks);
+int xTaskCreate(void (*task)(void *), const char *name, uint32_t stack_bytes, void *argument,
+                unsigned priority, void *handle);
 
 extern struct HardwareSerial {
     size_t setRxBufferSize(size_t size);
     void begin(unsigned long baud);
     int read();
     size_t write(uint8_t value);
-    size_t print(const char *text);
+    size_t write(const uint8_t *bytes, size_t size);
     size_t println(const char *text);
-    size_t println(long number);
 } Serial;
 
 extern struct EspClass {

@@ -1,6 +1,8 @@
 // Runs a sketch as `sketch [MICROPHONE [EARPIECE]]`. Serial is standard input and output. The two
 // files hold what the hardware would: ADC counts, or I2S frames. The program ends with its input.
-// Now and then the sketch is made to be late, so that it loses sound.
+// Now and then the sketch is made to be late, so that it loses sound. Halfway through, the
+// computer stops reading for a while. A sketch that could then wait for Serial is aborted.
+#include <csetjmp>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
@@ -10,12 +12,41 @@
 #include <Arduino.h>
 #include <driver/i2s.h>
 #include <driver/i2s_std.h>
+#include <esp_rom_crc.h>
 #include <esp_timer.h>
 
 HardwareSerial Serial;
 EspClass ESP;
 
 static FILE *microphone, *earpiece;
+static long microphone_bytes;
+
+// ---- One task beside loop(). It runs while the sound is awaited, until it has nothing to do. ----
+
+static void (*task)(void *);
+static bool is_in_task, task_has_waited;
+static jmp_buf back_from_task;
+
+int xTaskCreate(void (*function)(void *), const char *, uint32_t, void *, unsigned, void *) {
+    task = function;
+    return pdPASS;
+}
+
+static void run_task() {
+    const long percent = 100 * ftell(microphone) / microphone_bytes;
+    if (task && (percent < 50 || percent >= 55) && !setjmp(back_from_task)) {
+        is_in_task = true;
+        task_has_waited = false;
+        task(nullptr);
+    }
+    is_in_task = false;
+}
+
+static void use_serial() {
+    if (microphone && ftell(microphone) > 2 && !is_in_task) { // 2 bytes set the ADC up.
+        abort();
+    }
+}
 
 static void hear(void *to, size_t size) {
     if (fread(to, 1, size, microphone) < size) {
@@ -26,6 +57,11 @@ static void hear(void *to, size_t size) {
 int main(int count, char **arguments) {
     microphone = count > 1 ? fopen(arguments[1], "rb") : nullptr;
     earpiece = count > 2 ? fopen(arguments[2], "wb") : nullptr;
+    if (microphone) {
+        fseek(microphone, 0, SEEK_END);
+        microphone_bytes = ftell(microphone);
+        rewind(microphone);
+    }
     setup();
     for (;;) {
         loop();
@@ -50,24 +86,31 @@ void HardwareSerial::begin(unsigned long) {
 }
 
 int HardwareSerial::read() {
+    use_serial();
     fflush(stdout);
     return getchar();
 }
 
 size_t HardwareSerial::write(uint8_t value) {
-    return fwrite(&value, 1, 1, stdout);
+    return write(&value, 1);
 }
 
-size_t HardwareSerial::print(const char *text) {
-    return printf("%s", text);
+size_t HardwareSerial::write(const uint8_t *bytes, size_t size) {
+    use_serial();
+    return fwrite(bytes, 1, size, stdout);
 }
 
 size_t HardwareSerial::println(const char *text) {
+    use_serial();
     return printf("%s\n", text);
 }
 
-size_t HardwareSerial::println(long number) {
-    return printf("%ld\n", number);
+uint32_t esp_rom_crc32_le(uint32_t crc, const uint8_t *bytes, uint32_t size) {
+    crc = ~crc;
+    for (uint32_t n = 0; n < 8 * size; n++) {
+        crc = (crc >> 1) ^ ((crc ^ (bytes[n / 8] >> n % 8)) & 1 ? 0xEDB88320 : 0);
+    }
+    return ~crc;
 }
 
 // ---- The ADC and its timer, which runs while the sketch waits for a queue ----
@@ -103,8 +146,11 @@ QueueHandle_t xQueueCreate(unsigned length, unsigned item_size) {
     return new Queue{length, item_size, {}};
 }
 
-int xQueueSend(QueueHandle_t queue, const void *item, uint32_t) {
+int xQueueSend(QueueHandle_t queue, const void *item, uint32_t ticks) {
     if (queue->items.size() == queue->length) {
+        if (ticks) {
+            abort();
+        }
         return pdFALSE;
     }
     const char *bytes = static_cast<const char *>(item);
@@ -113,8 +159,17 @@ int xQueueSend(QueueHandle_t queue, const void *item, uint32_t) {
 }
 
 int xQueueReceive(QueueHandle_t queue, void *item, uint32_t ticks) {
+    if (is_in_task && queue->items.empty()) {
+        if (task_has_waited) {
+            longjmp(back_from_task, 1);
+        }
+        task_has_waited = true;
+    }
+    if (ticks && !is_in_task) {
+        run_task();
+    }
     // For the last 200 ms of each second, the sketch does not get to run.
-    while (ticks && (queue->items.empty() || now_us % 1000000 > 800000)) {
+    while (ticks && !is_in_task && (queue->items.empty() || now_us % 1000000 > 800000)) {
         now_us += period_us;
         timer.callback(timer.arg);
     }
@@ -133,6 +188,7 @@ static size_t block_bytes;
 // Returns whether a block was dropped before this one, as one in 25 is.
 static bool read_frames(void *to, size_t size, size_t *done) {
     static unsigned reads;
+    run_task();
     const bool late = ++reads % 25 == 0;
     if (late) {
         hear(std::vector<char>(block_bytes).data(), block_bytes);
