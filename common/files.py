@@ -44,7 +44,7 @@ def encoding_of(data: bytes) -> str:
 
 def check_writable(path: Path, inputs: Iterable[PathLike] = ()) -> None:
     """Refuse, before any work, a file that cannot be written or that is one of `inputs`."""
-    with _writing(path):
+    with writing(path):
         if path.exists() and any(Path(i).exists() and path.samefile(i) for i in inputs):
             raise StethosError(f"{path}: cannot write: the output is the same file as the input")
         _try_writing_in(_target(path).parent)
@@ -52,7 +52,7 @@ def check_writable(path: Path, inputs: Iterable[PathLike] = ()) -> None:
 
 def check_writable_folder(folder: Path) -> None:
     """Refuse, before any work, a folder that cannot be made or written to."""
-    with _writing(folder):
+    with writing(folder):
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         _try_writing_in(nearest)
 
@@ -69,7 +69,8 @@ def _unused_name(folder: Path, suffix: str = "") -> Path:
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
+    """Turns the system's errors into one that names `path`."""
     try:
         yield
     except OSError as error:
@@ -90,7 +91,7 @@ def _target(path: Path) -> Path:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary path with the same ending, which becomes `path` if the block succeeds."""
-    with _writing(path):
+    with writing(path):
         target = _target(path)
         temporary = _unused_name(target.parent, path.suffix)
         try:

@@ -1,13 +1,15 @@
 """How raw samples lie in bytes, and which width and byte order make them a sound."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import BinaryIO
 
 import numpy as np
 
 from ..common.errors import StethosError
 from ..reference.arrays import Floats, Ints
-from .origin import MOST_CHANNELS
+from .origin import BLOCK, MOST_CHANNELS
 
 SURVEYED = 3 << 15
 """Bytes that are enough to tell."""
@@ -67,8 +69,14 @@ class Encoding:
                 values = stored.astype(np.float64).reshape(-1, self.channels)
         return values if self.kind == "f" else values / half - (self.kind == "u")
 
+    def blocks(self, stream: BinaryIO) -> Iterator[Floats]:
+        while len(block := self.decode(stream.read(BLOCK * self.frame_bytes))):
+            yield block
+
     def encode(self, values: Floats) -> bytes:
-        """Little-endian integers from frames with full scale at 1."""
+        """Little-endian samples from frames with full scale at 1."""
+        if self.kind == "f":
+            return values.astype(f"<f{self.size}").tobytes()
         counts = np.round((values + (self.kind == "u")) * 2.0 ** (8 * self.size - 1))
         return counts.astype("<i8").reshape(-1, 1).view(np.uint8)[:, : self.size].tobytes()
 

@@ -28,7 +28,7 @@ from .signs import check_wrapping, sign_mender
 from .source import STANDARD_INPUT as STANDARD_INPUT
 from .source import Bytes, for_libsndfile
 from .text import MOST_BYTES, Dump, looks_like_text
-from .wav import wrong_length
+from .wav import ENCODINGS, wrong_length
 
 FORMATS = {
     ".wav": "WAV",
@@ -61,7 +61,6 @@ _ARCHIVES = (
     b"\x28\xb5\x2f\xfd",
     b"Rar!",
 )
-_WAV_BYTES = {"PCM_U8": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4}
 _ANY_SAMPLE = 24
 """Samples of every width start at a multiple of this many bytes."""
 
@@ -148,16 +147,16 @@ def _sound_file(source: Bytes, head: bytes) -> Origin:
         return compressed.open_compressed(source, "caf")  # An iPhone puts AAC in it.
     if patches:
         origin.notes.append("the header's length is wrong; reading to the end of the file")
-    if head.startswith(b"RIFF") and origin.subtype in _WAV_BYTES:
+    if head.startswith(b"RIFF") and origin.subtype.startswith("PCM"):
         return _as_written_by_firmware(origin)
     return origin
 
 
 def _as_written_by_firmware(origin: Origin) -> Origin:
     """Firmware writes a WAV's header by hand, and the samples may not be what it says."""
-    survey, size = origin.survey(), _WAV_BYTES[origin.subtype]
+    survey = origin.survey()
     if is_rough(survey):
-        stated = Encoding("u" if size == 1 else "s", size, channels=origin.channels)
+        stated = Encoding(*ENCODINGS[origin.subtype], channels=origin.channels)
         if found := better_encoding(stated.encode(survey[:SURVEYED]), stated):
             raise StethosError(
                 f"{origin.name}: its header says {stated}, but the samples are {found};"
@@ -189,8 +188,7 @@ def _raw(source: Bytes, rate: float, given: str | None) -> Origin:
 
     def blocks() -> Iterator[Floats]:
         with source.open() as stream:
-            while len(block := encoding.decode(stream.read(BLOCK * encoding.frame_bytes))):
-                yield block
+            yield from encoding.blocks(stream)
 
     origin = Origin(source.name, rate, encoding.channels, blocks, encoding.subtype, notes=notes)
     origin.check_length(source.path.stat().st_size // encoding.frame_bytes)

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 
@@ -16,9 +17,12 @@ from .gaps import Losses
 from .timebase import is_time
 
 SURVEYED_LINES = 2000
+_BATCH = 256
 _PACKED = 8
 """With this many unnamed numbers to a line, they are samples in a row and not channels."""
 
+_PLAIN = r"-?[0-9]{1,18}+(?:\.[0-9]++)?"
+_TO_SPACES = str.maketrans(",;", "  ")
 _NOISE = re.compile(r"\x1b\[[\d;]*[A-Za-z]|[\0\ufeff\u200b]|\d{4}-\d\d-\d\d[T ]?")
 _CLOCK = re.compile(r"(\d\d?):(\d\d):(\d\d)(?:[.,](\d{3,})(?:,(\d{3})(?=\]))?)?")
 _NOT_FINITE = re.compile(r"(?<![\w.<])[-+]?(?:nan|inf(?:inity)?)\b", re.IGNORECASE)
@@ -65,6 +69,15 @@ class Table:
     skipped: list[int]
 
 
+class _Found:
+    """The numbers of some lines, where each row of them ends, and what the other lines say."""
+
+    def __init__(self) -> None:
+        self.values, self.ends = array("d"), array("q")
+        self.skipped: list[int] = []
+        self.messages: list[tuple[int, tuple[str, str]]] = []
+
+
 class LineReader:
     """Reads a dump in one piece or in many. Its `first` lines decide how.
 
@@ -95,6 +108,10 @@ class LineReader:
         self._is_row = lru_cache(maxsize=256)(
             lambda between: _is_like(tuple(map(_words, between)), usual, packed)
         )
+        # Most dumps are bare numbers, and many such lines can be read at once.
+        row = rf"{_PLAIN}(?:[,;\t ] ?{_PLAIN}){{{self._width - 1}}}"
+        is_plain = self._dialect == _Dialect(".") and not packed and not any(usual)
+        self._plain = re.compile(rf"(?:{row}\n++)*+") if is_plain else None
         self._stamps: int | None = None
         self._lines_read = 0
 
@@ -104,35 +121,43 @@ class LineReader:
 
     def read(self, lines: Iterable[str], other: Callable[[str], object] | None = None) -> Table:
         """The next lines, from the dump's first on. `other` is given those that are skipped."""
-        split, is_row, number = self._split, self._is_row, self._lines_read
-        values, ends, skipped, messages = array("d"), array("q"), [], []
-        for number, text in enumerate(lines, self._lines_read + 1):
-            if number <= self._start:
-                continue
-            line = _tidied(text)
-            parts = split(line)
-            if is_row(tuple(parts[::2])):
-                row = self._dialect.values(parts[1::2])
-                values.extend(row)
-                ends.append(len(values))
-                finite = math.isfinite(sum(row))
+        found, lines = _Found(), iter(lines)
+        while batch := list(islice(lines, _BATCH)):
+            text = "\n".join([*batch, ""])
+            if self._plain and self._lines_read >= self._start and self._plain.fullmatch(text):
+                before = len(found.values)
+                found.values.extend(map(float, text.translate(_TO_SPACES).split()))
+                found.ends.extend(range(before + self._width, len(found.values) + 1, self._width))
             else:
-                # Such a word is a sample only where a sample belongs. Elsewhere it is a log's tag.
-                finite = not any(is_row(tuple(split(each)[::2])) for each in _made_finite(line))
-                messages += [(len(ends), said) for said in _DROPPED.findall(line)]
-                if _words(line):
-                    skipped.append(number)
-                    if other:
-                        other(text)
-            if not finite:
-                raise StethosError(f"{self._name}: line {number} holds a NaN or infinite sample")
-        self._lines_read = number
-        rows, starts = self._rows(np.frombuffer(values), np.concatenate([[0], ends]).astype(int))
+                for number, line in enumerate(batch, self._lines_read + 1):
+                    if number > self._start and self._is_skipped(line, number, found) and other:
+                        other(line)
+            self._lines_read += len(batch)
+        rows, starts = self._rows(np.frombuffer(found.values), np.append(0, found.ends))
         dropped = Counter[int]()
-        for line_index, (count, what) in messages:
+        for line_index, (count, what) in found.messages:
             each = 1 if what[0] in "sS" else self.samples_per_line
             dropped[int(starts[line_index])] += int(count) * each
-        return Table(rows, dict(+dropped), skipped)
+        return Table(rows, dict(+dropped), found.skipped)
+
+    def _is_skipped(self, text: str, number: int, found: _Found) -> bool:
+        """Adds what one line holds to `found`."""
+        parts = self._split(line := _tidied(text))
+        if is_row := self._is_row(tuple(parts[::2])):
+            row = self._dialect.values(parts[1::2])
+            found.values.extend(row)
+            found.ends.append(len(found.values))
+            finite = math.isfinite(sum(row))
+        else:
+            # Such a word is a sample only where a sample belongs. Elsewhere it is a log's tag.
+            finite = not any(self._is_row(tuple(self._split(x)[::2])) for x in _made_finite(line))
+            found.messages += [(len(found.ends), said) for said in _DROPPED.findall(line)]
+        if not finite:
+            raise StethosError(f"{self._name}: line {number} holds a NaN or infinite sample")
+        if is_row or not _words(line):
+            return False
+        found.skipped.append(number)
+        return True
 
     def _rows(self, values: Floats, starts: Ints) -> tuple[Floats, Ints]:
         """A row for each sample, and the row at which each line starts."""

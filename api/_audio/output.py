@@ -104,14 +104,14 @@ def _write(path: Path, audio: Audio, blocks: Iterable[Floats]) -> None:
         try:
             with soundfile.SoundFile(for_libsndfile(stream), "w", **layout) as sound:
                 for block in blocks:
-                    sound.write(encoded(block, sound.subtype))
+                    sound.write(_encoded(block, sound.subtype))
         except (soundfile.LibsndfileError, AssertionError) as error:
-            check_room(stream)
+            _check_room(stream)
             raise StethosError(f"{path}: cannot write: {error}") from error
-        check_room(stream)
+        _check_room(stream)
 
 
-def encoded(block: Floats, subtype: str) -> NDArray[Any]:
+def _encoded(block: Floats, subtype: str) -> NDArray[Any]:
     """Rounded here, since libsndfile would scale differently from how it reads."""
     if subtype in _FLOATS:
         return block
@@ -122,7 +122,7 @@ def encoded(block: Floats, subtype: str) -> NDArray[Any]:
     return counts << (32 - _BITS[subtype])
 
 
-def check_room(stream: io.RawIOBase) -> None:
+def _check_room(stream: io.RawIOBase) -> None:
     """Raise the system's own error if the disk is full, which some encoders do not report."""
     size = stream.seek(0, io.SEEK_END)
     stream.write(b"\0")

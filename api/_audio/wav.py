@@ -12,7 +12,7 @@ from .encodings import Encoding
 
 _LONGEST = 0xFFFFFFFF
 _MOST_CHUNKS = 1000
-_ENCODINGS = {
+ENCODINGS = {
     "PCM_U8": ("u", 1),
     "PCM_16": ("s", 2),
     "PCM_24": ("s", 3),
@@ -20,6 +20,7 @@ _ENCODINGS = {
     "FLOAT": ("f", 4),
     "DOUBLE": ("f", 8),
 }
+"""The kind and the size of a sample, by libsndfile's name for it."""
 
 
 class Layout(NamedTuple):
@@ -37,7 +38,7 @@ def pcm_layout(head: bytes) -> Layout | None:
         return None
     try:
         info = soundfile.info(io.BytesIO(head))
-        encoding = Encoding(*_ENCODINGS[info.subtype], channels=info.channels)
+        encoding = Encoding(*ENCODINGS[info.subtype], channels=info.channels)
     except (soundfile.LibsndfileError, KeyError):
         return None
     # A program that cannot know the length gives 0, or about the most that it can.

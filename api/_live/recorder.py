@@ -1,94 +1,105 @@
-"""A WAV file that grows, and is valid after every block."""
+"""A WAV file that grows, and is valid after every block.
 
+libsndfile brings a header up to date only as it closes the file, and then waits for the disk. So
+the header is written here.
+"""
+
+import struct
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import suppress
 from pathlib import Path
 from threading import Lock
 
 import numpy as np
-import soundfile
 
-from .._audio.origin import BLOCK, Origin
-from .._audio.output import check_room, encoded
-from .._audio.source import for_libsndfile
-from ..common.errors import StethosError
-from ..common.files import replacing
+from .._audio.encodings import Encoding
+from .._audio.origin import Origin
+from .._audio.wav import ENCODINGS
+from ..common.files import replacing, writing
 from ..reference.arrays import Floats
 
-MOST_BYTES = 2**32 - 2**25
+MOST_BYTES = 2**32 - 2**26
 """A WAV header counts bytes in 32 bits. This leaves room for one more block."""
 
-_WIDE = ("PCM_24", "PCM_32", "FLOAT", "DOUBLE")
-_HEADER = 4096
+_HEADER = struct.Struct("<4sI4s 4sIHHIIHH 4sI")
+_INTEGERS, _FLOATS = 1, 3
 
 
 class Recorder:
     """Keeps every channel of `origin`, at its own rate and precision. Lost samples are zeros."""
 
     def __init__(self, path: Path, origin: Origin) -> None:
-        self.path, self.frames = path, 0
-        self._rate, self._channels = round(origin.rate), origin.channels
-        is_narrow = origin.subtype in ("PCM_16", "PCM_S8", "PCM_U8")
-        self._lock = Lock()
-        self._create(
-            "PCM_16" if is_narrow else origin.subtype if origin.subtype in _WIDE else "FLOAT"
-        )
+        self.path, self._rate, self._lock = path, round(origin.rate), Lock()
+        subtype = "PCM_16" if origin.subtype in ("PCM_S8", "PCM_U8") else origin.subtype
+        kind, size = ENCODINGS.get(subtype, ENCODINGS["FLOAT"])
+        self._create(Encoding(kind, size, channels=origin.channels), [])
 
     @property
     def is_full(self) -> bool:
-        return self._file.seek(0, 2) > MOST_BYTES
+        return self._size > MOST_BYTES
 
     def write(self, block: Floats) -> None:
         block = np.nan_to_num(block)
-        with self._lock:
-            if self._subtype.startswith("PCM") and not -1 <= block.min() <= block.max() < 1:
+        most = 1 - 2.0 ** (1 - 8 * self._encoding.size)
+        with self._lock, writing(self.path):
+            if self._encoding.kind != "f" and not -1 <= block.min() <= block.max() <= most:
                 # The first lines of a dump did not show how wide its numbers are.
                 self._file.close()
-                self._create("FLOAT", self.blocks())
-            # libsndfile brings the header up to date only when it closes a file.
-            self._file.seek(0)
-            with self._writing(), soundfile.SoundFile(for_libsndfile(self._file), "r+") as sound:
-                sound.seek(self.frames)
-                sound.write(encoded(block, self._subtype))
-            self.frames += len(block)
+                self._create(Encoding("f", 4, channels=block.shape[1]), self.blocks())
+            self._append(block)
 
     def blocks(self) -> Iterator[Floats]:
-        yield from soundfile.blocks(self.path, BLOCK, always_2d=True)
+        return _decoded(self.path, self._encoding)
 
     def snapshot(self) -> Generator[bytes, None, None]:
         """The file as it is now, in pieces. It may be read in any thread, while the file grows."""
         with self._lock:
             file = self.path.open("rb")
-            left, piece = self.path.stat().st_size, file.read(_HEADER)
+            left, piece = self.path.stat().st_size, self._header()
         with file:
+            file.seek(len(piece))
             while piece:
                 yield piece
                 left -= len(piece)
                 piece = file.read(min(left, 1 << 18))
 
     def close(self) -> None:
-        self._file.close()
+        with suppress(OSError):  # Only what a failed write has left is still to be written.
+            self._file.close()
 
-    def _create(self, subtype: str, blocks: Iterable[Floats] = ()) -> None:
-        self._subtype = subtype
-        with (
-            replacing(self.path) as new,
-            new.open("r+b", buffering=0) as self._file,
-            self._writing(),
-        ):
-            layout = self._rate, self._channels, subtype, None, "WAV"
-            with soundfile.SoundFile(for_libsndfile(self._file), "w", *layout) as sound:
-                for block in blocks:
-                    sound.write(block)
-        self._file = self.path.open("r+b", buffering=0)
+    @property
+    def _size(self) -> int:
+        return self.frames * self._encoding.frame_bytes
 
-    @contextmanager
-    def _writing(self) -> Iterator[None]:
-        try:
-            yield
-        except (soundfile.LibsndfileError, AssertionError) as error:
-            try:
-                check_room(self._file)
-            except OSError as cause:
-                raise StethosError(f"{self.path}: cannot write: {cause.strerror}") from cause
-            raise StethosError(f"{self.path}: cannot write: {error}") from error
+    def _create(self, encoding: Encoding, blocks: Iterable[Floats]) -> None:
+        self._encoding, self.frames = encoding, 0
+        with replacing(self.path) as new, new.open("wb") as self._file:
+            self._file.write(self._header())
+            for block in blocks:
+                self._append(block)
+        self._file = self.path.open("r+b")
+
+    def _append(self, block: Floats) -> None:
+        """The samples are written first, so that the header never promises too much."""
+        data = self._encoding.encode(block)
+        self._file.seek(_HEADER.size + self._size)
+        self._file.write(data + bytes((self._size + len(data)) % 2))
+        self._file.seek(0)
+        self.frames += len(block)
+        self._file.write(self._header())
+        self._file.flush()
+
+    def _header(self) -> bytes:
+        form, size = self._encoding, self._size
+        return _HEADER.pack(
+            *(b"RIFF", _HEADER.size - 8 + size + size % 2, b"WAVE"),
+            *(b"fmt ", 16, _FLOATS if form.kind == "f" else _INTEGERS, form.channels, self._rate),
+            *(self._rate * form.frame_bytes, form.frame_bytes, 8 * form.size),
+            *(b"data", size),
+        )
+
+
+def _decoded(path: Path, encoding: Encoding) -> Iterator[Floats]:
+    with path.open("rb") as file:
+        file.seek(_HEADER.size)
+        yield from encoding.blocks(file)
