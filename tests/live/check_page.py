@@ -190,8 +190,8 @@ def test_another_page_can_neither_read_nor_control_it(tmp_path):
     ])"""
     options = "-", "--rate", 4000
     with live(*options) as own, live(*options) as other, chromium() as browser:
-        own.process.stdin.write(X[:8000].tobytes())
-        own.process.stdin.flush()
+        own.input.write(X[:8000].tobytes())
+        own.input.flush()
         own.wait_for_line(time_s=2)
         page = browser.new_page(bypass_csp=True)
         page.goto(other.address)

@@ -67,8 +67,8 @@ def test_a_file_is_played_at_its_own_pace(cli, tmp_path):
 
 def test_a_kill_leaves_a_whole_recording(tmp_path):
     with live("-", "--rate", 4000, "--no-page", "--record", tmp_path / "out.wav") as running:
-        running.process.stdin.write(X[:12000].tobytes())
-        running.process.stdin.flush()
+        running.input.write(X[:12000].tobytes())
+        running.input.flush()
         running.wait_for_line(time_s=3)
         running.end(signal.SIGKILL)
     assert np.array_equal(recorded(tmp_path / "out.wav"), X[:12000])

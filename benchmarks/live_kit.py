@@ -1,4 +1,4 @@
-"""A device on a pseudo-terminal, and `stethos live` as a process, for tests and the benchmark."""
+"""A device on a pseudo-terminal, and `stethos live` as a process, for the benchmark and tests."""
 
 import json
 import os
@@ -10,23 +10,32 @@ import sys
 import time
 import tty
 import zlib
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
+from subprocess import PIPE
 from threading import Event, Thread
+from typing import Any, TypeVar
 
 import numpy as np
 
 from stethos.reference import synth
+from stethos.reference.arrays import Samples
 
 PATIENCE_S = 120
 
-
-def heart(seconds=10.0, rate=4000, bpm=96.0):
-    """int16 samples of a heart with a murmur."""
-    made = synth.heart(seconds, bpm, rate=rate, murmurs=["holosystolic"], murmur_level=0.08)
-    return synth.to_samples(made.signal)
+T = TypeVar("T")
 
 
-def frames(samples, rate=4000, counter=0, size=40, version=1):
+def heart(seconds: float = 10.0, rate: int = 4000, bpm: float = 96.0) -> Samples:
+    """A synthetic heart with a murmur."""
+    sound = synth.heart(seconds, bpm, rate=rate, murmurs=["holosystolic"], murmur_level=0.08)
+    return synth.to_samples(sound.signal)
+
+
+def frames(
+    samples: Samples, rate: int = 4000, counter: int = 0, size: int = 40, version: int = 1
+) -> Iterator[bytes]:
     """The frames of int16 `samples`, written from the format's description."""
     for start in range(0, len(samples), size):
         piece = np.asarray(samples[start : start + size], "<i2")
@@ -35,7 +44,7 @@ def frames(samples, rate=4000, counter=0, size=40, version=1):
         yield body + struct.pack("<I", zlib.crc32(body))
 
 
-def wait_for(condition):
+def wait_for(condition: Callable[[], T | None]) -> T:
     """Returns the condition's value, once it is true."""
     deadline = time.monotonic() + PATIENCE_S
     while not (value := condition()):
@@ -47,31 +56,33 @@ def wait_for(condition):
 class Device:
     """`path` is its port, which comes and goes as a USB port does."""
 
-    def __init__(self, path):
-        self.path, self._ends = path, ()
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._ends: tuple[int, ...] = ()
         self.plug()
 
-    def plug(self):
+    def plug(self) -> None:
         self._ends = os.openpty()
         tty.setraw(self._ends[1])
         self.path.symlink_to(os.ttyname(self._ends[1]))
 
-    def unplug(self):
+    def unplug(self) -> None:
         self.path.unlink(missing_ok=True)
         for end in self._ends:
             os.close(end)
         self._ends = ()
 
-    def send(self, data):
+    def send(self, data: bytes) -> None:
         while data:
             data = data[os.write(self._ends[0], data) :]
 
     @contextmanager
-    def sending(self, pieces, each_s=0.01):
+    def sending(self, pieces: Iterable[bytes], each_s: float = 0.01) -> Iterator[list[float]]:
         """Sends `pieces` at a steady pace meanwhile. Gives the time at which each one was due."""
-        times, stopping, started = [], Event(), time.time()
+        times: list[float] = []
+        stopping, started = Event(), time.time()
 
-        def keep_sending():
+        def keep_sending() -> None:
             for number, piece in enumerate(pieces, 1):
                 if stopping.wait((due := started + number * each_s) - time.time()):
                     return
@@ -89,26 +100,30 @@ class Device:
 class Live:
     """The running command. `lines` and `errors` grow as it prints."""
 
-    def __init__(self, process):
-        self.process, self.lines, self.errors = process, [], []
+    def __init__(self, process: subprocess.Popen[bytes]) -> None:
+        assert process.stdin and process.stdout and process.stderr
+        self.process, self.input = process, process.stdin
+        self.lines: list[dict[str, Any]] = []
+        self.errors: list[bytes] = []
         pairs = (self.lines, map(json.loads, process.stdout)), (self.errors, process.stderr)
         self._readers = [Thread(target=_collect, args=pair) for pair in pairs]
         for reader in self._readers:
             reader.start()
 
     @property
-    def address(self):
+    def address(self) -> str:
         wait_for(lambda: self.said("http://") or self.process.poll() is not None)
-        assert self.said("http://"), self.errors
-        return self.said("http://").split()[-1]
+        line = self.said("http://")
+        assert line, self.errors
+        return line.split()[-1]
 
-    def said(self, words):
+    def said(self, words: str) -> str | None:
         return next((line.decode() for line in self.errors if words.encode() in line), None)
 
-    def wait_for_line(self, **wanted):
+    def wait_for_line(self, **wanted: object) -> dict[str, Any]:
         return wait_for(lambda: next((n for n in self.lines if wanted.items() <= n.items()), None))
 
-    def end(self, number=signal.SIGINT):
+    def end(self, number: int | None = signal.SIGINT) -> int:
         """Returns the exit status."""
         if number:
             self.process.send_signal(number)
@@ -118,16 +133,16 @@ class Live:
         return status
 
 
-def _collect(into, lines):
+def _collect(into: list[T], lines: Iterable[T]) -> None:
     for line in lines:
         into.append(line)
 
 
 @contextmanager
-def live(*arguments):
+def live(*arguments: object) -> Iterator[Live]:
     command = [sys.executable, "-c", "from stethos.cli import main; main()", "live", "--json"]
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen([*command, "--no-browser", *map(str, arguments)], **pipes) as process:
+    command += ["--no-browser", *map(str, arguments)]
+    with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE) as process:
         running = Live(process)
         try:
             yield running
@@ -136,7 +151,7 @@ def live(*arguments):
 
 
 @contextmanager
-def chromium(*flags):
+def chromium(*flags: str) -> Iterator[Any]:
     """Needs Playwright, and Chromium on the PATH."""
     from playwright.sync_api import sync_playwright
 
