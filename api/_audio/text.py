@@ -21,6 +21,9 @@ MOST_BYTES = 1 << 30
 _CATCH_UP_S = 0.5
 """In a dump that is still arriving, the rows after a jump in time wait for this many more."""
 
+_REMEMBERED_ROWS = 8192
+"""The rows by which a clock's usual step is judged, in a dump that is still arriving."""
+
 
 def looks_like_text(head: str) -> bool:
     """Whether a file starts with lines, or one line of numbers. Quiet raw PCM can be printable."""
@@ -119,7 +122,7 @@ class Dump:
                 blocks = with_gaps(self._samples(rows)[start:end], inside, rate, fill=np.nan)
                 yield next(blocks)[done - start :]
                 yield from blocks
-                old = max(end - round(rate), 0)
+                old = max(end - _REMEMBERED_ROWS, 0)
                 rows, done = rows[old:], end - old
                 dropped = Counter({row - old: n for row, n in dropped.items() if row >= end})
 

@@ -1,17 +1,6 @@
 """The frames in which the sketches send their samples. Lines of text may stand between them.
 
-All numbers are little-endian.
-
-    bytes  holds
-    2      F5 53
-    1      the format's version, 1
-    1      the bytes in a sample: 2, 3 or 4
-    2      the samples in this frame, up to 1,024
-    4      the sample rate in Hz
-    4      the counter: the samples taken before this frame's first, whether sent or not
-    ...    the samples of one channel, signed
-    4      the CRC-32 of all the bytes above, as zlib computes it
-
+A frame is a header, the samples, and the CRC-32 of both. The manual's page on `live` has the table.
 Every later version will keep the first six bytes and the CRC, so that it can be recognised.
 """
 

@@ -41,7 +41,7 @@ class Reading:
     site: int
     """The site's number, from 1."""
     connection: Connection
-    """`stalled` if no samples have come for a second. Only `receiving` has a rate or a status."""
+    """`receiving`, or else `stalled` or `unplugged`, in which case there is no rate or status."""
     heart_rate_bpm: float | None
     """The rate over the last few beats."""
     murmur: Murmur

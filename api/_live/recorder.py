@@ -73,7 +73,7 @@ class Recorder:
 
     def _create(self, encoding: Encoding, blocks: Iterable[Floats]) -> None:
         self._encoding, self.frames = encoding, 0
-        with replacing(self.path) as new, new.open("wb") as self._file:
+        with replacing(self.path) as new, new.open("r+b") as self._file:
             self._file.write(self._header())
             for block in blocks:
                 self._append(block)

@@ -13,7 +13,7 @@ from .._audio.recording import decibels
 from .._murmur import Murmur, murmur_of
 from .._noise import NoiseFrame, noise_frames
 from .._segments import StateRow
-from ..board_sim.running.front_end import HostFrontEnd, in_units
+from ..board_sim.running.front_end import Conditioned, HostFrontEnd, in_units
 from ..board_sim.running.host import HostLibrary
 from ..board_sim.running.session import Records
 from ..codegen.models.model_file import Models
@@ -24,7 +24,7 @@ from ..common.files import PathLike
 from ..reference import FULL_SCALE, RATE
 from ..reference.arrays import Floats, Samples
 from ..reference.front_end import status
-from ..reference.front_end.front_end import RATES, Conditioned
+from ..reference.front_end.front_end import RATES
 from ..reference.segment import heart_rate
 
 if TYPE_CHECKING:
@@ -45,6 +45,8 @@ class Status:
     """Whether rounding hides faint sounds."""
     clipping: bool
     """Whether the sound reaches full scale, or its peaks are cut flat."""
+    spikes: bool
+    """Whether single wrong samples were removed."""
     mains_hz: float | None
     """The frequency of the hum that is being cancelled."""
     lost_s: float
@@ -187,6 +189,7 @@ class Stream:
             gain_db=decibels(record[status.GAIN]),
             too_quiet=bool(flags & status.TOO_QUIET),
             clipping=bool(flags & status.CLIPPING),
+            spikes=bool(flags & status.SPIKES),
             mains_hz=round(record[status.MAINS_HZ], 2) or None,
             lost_s=round(record[status.LOST] / self._input_rate, 4),
         )

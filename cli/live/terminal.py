@@ -89,6 +89,7 @@ def _line(now: Reading) -> str:
         faults = {
             "too quiet": status.too_quiet,
             "clipping": status.clipping,
+            "spikes": status.spikes,
             "hum": status.mains_hz,
             "gaps": status.lost_s,
             "noisy": now.noisy,

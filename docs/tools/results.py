@@ -10,6 +10,8 @@ from markdown import page, table
 from members import members, own_docstring
 
 import stethos
+from stethos._live.monitor import Reading
+from stethos._live.stream import Update
 from stethos.training.recipe import find_recipes
 
 INTRO = """\
@@ -23,6 +25,7 @@ OTHERS = {
     "demo": "`analyze`, `verify` and `profile`, with the results of those commands.",
     "denoise, listen, lung": "Also `out`, the file that was written, and for `lung` also `heart`.",
     "export, new, vectors write": "`folder` and `files`.",
+    "live": "A [Reading](#reading) each second, and last an [Analysis](#analysis).",
     "train": "`models`, the files that were written.",
 }
 
@@ -30,7 +33,8 @@ OTHERS = {
 def results_page() -> str:
     returned = {name: _returned_by(getattr(stethos, name)) for name in stethos.__all__}
     returned = {name: cls for name, cls in returned.items() if cls}
-    classes = list(dict.fromkeys(returned.values()))
+    returned["Stream.push"] = Update
+    classes = list(dict.fromkeys([*returned.values(), Reading]))
     for cls in classes:  # The list grows while it is read.
         classes += [each for each in dict.fromkeys(_held_by(cls)) if each not in classes]
     index = [(f"`{name}`", _link(cls)) for name, cls in returned.items()]

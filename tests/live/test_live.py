@@ -65,6 +65,7 @@ def test_a_file_is_played_at_its_own_pace(cli, tmp_path):
     assert np.array_equal(recorded(tmp_path / "out.wav"), X[:4400])
 
 
+@pytest.mark.exhaustive
 def test_a_kill_leaves_a_whole_recording(tmp_path):
     with live("-", "--rate", 4000, "--no-page", "--record", tmp_path / "out.wav") as running:
         running.input.write(X[:12000].tobytes())

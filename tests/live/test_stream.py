@@ -58,6 +58,9 @@ def test_the_status_names_each_fault():
     last = stream.push(heart(6) / 2**16 + hum).status[-1]
     assert last.mains_hz == pytest.approx(50, abs=0.2)
     assert (last.clipping, last.too_quiet, last.lost_s) == (False, False, 0)
+    spiky = heart(2)
+    spiky[6000] = 32000
+    assert [second.spikes for second in Stream(4000).push(spiky).status] == [False, True]
     assert stream.push(40 * hum[:4000]).status[-1].clipping
     quiet = Stream(4000).push(heart(3) // 512).status[-1]
     assert quiet.too_quiet

@@ -61,12 +61,12 @@ function showSignal({ status, lost_s, arriving_hz, rate_hz }) {
   if (!status) {
     for (const id of ["level", "hum"]) show(id, "–", "", "none");
   } else {
-    const { level_dbfs, gain_db, clipping, too_quiet, mains_hz } = status;
+    const { level_dbfs, gain_db, clipping, too_quiet, spikes, mains_hz } = status;
     const fault = clipping ? "clipping" : too_quiet ? "too quiet" : "";
     const level = level_dbfs === null ? "silent" : `${whole(level_dbfs).replace("-0", "0")} dBFS`;
-    const gain = gain_db ? `raised by ${whole(gain_db)} dB` : "";
+    const notes = [gain_db && `raised by ${whole(gain_db)} dB`, spikes && "spikes removed"];
     const share = 1 - (level_dbfs ?? LOWEST_DBFS) / LOWEST_DBFS;
-    show("level", [level, fault].filter(Boolean).join(", "), gain, fault && "bad", share);
+    show("level", [level, fault].filter(Boolean).join(", "), notes.filter(Boolean).join(", "), fault && "bad", share);
     if (mains_hz) show("hum", `${mains_hz.toFixed(1)} Hz`, "being cancelled", "doubt");
     else show("hum", "none");
   }
