@@ -54,7 +54,8 @@ class Receiver:
         failure = None
         try:
             for arriving in self._source.connections(self._say):
-                self._receive(arriving)
+                if arriving:
+                    self._receive(arriving)
                 if self._source.comes_back and not self._source.stopping.is_set():
                     self.is_unplugged = True
                     self._warn("unplugged; waiting for it to come back")
@@ -67,7 +68,7 @@ class Receiver:
     def _receive(self, arriving: Arriving) -> None:
         origin = arriving.origin
         if self._origin is None:
-            self._origin = origin
+            self._origin, self.is_unplugged = origin, False
             self._recorder = Recorder(self._record, origin) if self._record else None
             self.events.put(origin)
         elif abs(origin.rate / self._origin.rate - 1) > _TOLERANCE or (

@@ -47,8 +47,11 @@ class Source(ABC):
         self.name, self.stopping = name, Event()
 
     @abstractmethod
-    def connections(self, say: Say) -> Iterator[Arriving]:
-        """One for each time that the device is plugged in. `say` is given its lines of text."""
+    def connections(self, say: Say) -> Iterator[Arriving | None]:
+        """One for each time that the device is plugged in, which is None if it sent no samples.
+
+        `say` is given the device's lines of text.
+        """
 
 
 def open_source(name: str, baud: int, rate: float | None, encoding: str | None) -> Source:
@@ -97,12 +100,11 @@ class Port(Source):
         self._midway = bool(port.in_waiting)
         return port
 
-    def connections(self, say: Say) -> Iterator[Arriving]:
+    def connections(self, say: Say) -> Iterator[Arriving | None]:
         decoder = Decoder(self.name, self._rate, self._encoding, True, say)
         while not self.stopping.is_set():
             try:
-                if arriving := decoder.open(self._chunks(), self._midway):
-                    yield arriving
+                yield decoder.open(self._chunks(), self._midway)
             finally:
                 with suppress(OSError):
                     self._port.close()
@@ -128,12 +130,10 @@ class Pipe(Source):
         self._rate, self._encoding = rate, encoding
         self._read = Queue[bytes | OSError](16)
 
-    def connections(self, say: Say) -> Iterator[Arriving]:
+    def connections(self, say: Say) -> Iterator[Arriving | None]:
         # A read of a pipe cannot be given a time limit on every system, so it has a thread.
         Thread(target=self._keep_reading, daemon=True).start()
-        decoder = Decoder(self.name, self._rate, self._encoding, False, say)
-        if arriving := decoder.open(self._chunks()):
-            yield arriving
+        yield Decoder(self.name, self._rate, self._encoding, False, say).open(self._chunks())
 
     def _keep_reading(self) -> None:
         try:
@@ -187,14 +187,18 @@ class File(Source):
 
 
 class Microphone(Source):
-    """The computer's microphone. A page captures it, and its server calls `put` and `unplug`."""
+    """The computer's microphone. A page captures it, and its server calls the methods below."""
 
-    RATE = 48000
     comes_back = True
 
     def __init__(self) -> None:
         super().__init__("microphone")
         self._blocks = Queue[Floats | None]()
+        self._rate = 0
+
+    def plug(self, rate: int) -> None:
+        check_rate(self.name, rate)
+        self._rate = rate
 
     def put(self, samples: Floats) -> None:
         self._blocks.put(samples[:, None])
@@ -203,10 +207,10 @@ class Microphone(Source):
         self._blocks.put(None)
 
     def connections(self, say: Say) -> Iterator[Arriving]:
-        origin = Origin(self.name, self.RATE, 1, lambda: iter([]), "FLOAT")
         while not self.stopping.is_set():
             blocks = self._until_unplugged()
             if (first := next(blocks, None)) is not None:
+                origin = Origin(self.name, self._rate, 1, lambda: iter([]), "FLOAT")
                 yield Arriving(origin, chain([first], blocks))
 
     def _until_unplugged(self) -> Iterator[Floats]:

@@ -156,7 +156,7 @@ class Stream:
         self._session.push(sound.samples)
         new = self._in_units(self._session.finish() if self._finished else self._session.take())
         self._latest |= {name: rows[-1:] for name, rows in new.items() if len(rows)}
-        (noise,), (intervals, rates), (murmur,) = (
+        (noise,), (intervals, rates, *_), (murmur,) = (
             [stage.name for stage in stages] for stages in self._jobs.values()
         )
         frames = noise_frames(new[noise], first=self._noise_frames)

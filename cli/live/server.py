@@ -150,7 +150,7 @@ class PageServer:
             "rate": RATE,
             "mark": MARK.tolist(),
             "earpiece_rate": EARPIECE_RATE,
-            "microphone_rate": source.RATE if isinstance(source, Microphone) else None,
+            "is_microphone": isinstance(source, Microphone),
         }
         with suppress(ConnectionError):
             await page.send_json([{"source": opening}])
@@ -171,6 +171,10 @@ class PageServer:
         microphone = self._monitor.source
         if not isinstance(microphone, Microphone) or self._is_capturing:
             raise web.HTTPConflict
+        try:
+            microphone.plug(int(request.query.get("rate", "")))
+        except (ValueError, StethosError) as error:
+            raise web.HTTPBadRequest(text=str(error)) from error
         self._is_capturing = True
         try:
             page = web.WebSocketResponse(compress=False, max_msg_size=1 << 20)

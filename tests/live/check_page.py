@@ -173,8 +173,8 @@ def test_the_computers_microphone(tmp_path):
     assert faults == []
     assert running.lines[-1]["heart_rate_bpm"] == pytest.approx(96, abs=3)
     # Any control of gain or noise would change the level.
-    kept, rate = soundfile.read(tmp_path / "out.wav")
-    assert (rate, 32768 * kept.std()) == (48000, pytest.approx(samples.std(), rel=0.1))
+    kept = soundfile.read(tmp_path / "out.wav")[0]
+    assert 32768 * kept.std() == pytest.approx(samples.std(), rel=0.1)
 
 
 def test_another_page_can_neither_read_nor_control_it(tmp_path):

@@ -1,7 +1,9 @@
 """Bytes that arrive in pieces give the samples that the same bytes give in a file."""
 
 import io
+import itertools
 import struct
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,9 +15,10 @@ from live_kit import frames, heart
 from stethos import StethosError
 from stethos._audio.files import open_origin
 from stethos._audio.origin import Origin
-from stethos._live import decoding
+from stethos._live import decoding, receiver
 from stethos._live.frames import Frame, FrameReader
 from stethos._live.recorder import Recorder
+from stethos._live.sources import Source
 
 X = heart(2.0) + np.random.default_rng(0).integers(-20, 20, 8000).astype(np.int16)
 
@@ -121,6 +124,27 @@ def test_lost_and_damaged_frames_become_gaps_of_their_own_length():
     wanted[2000:2040] = wanted[2800:2840] = wanted[4000:4120] = np.nan
     assert np.array_equal(samples[:, 0], wanted[40:], equal_nan=True)
     assert (origin.rate, said) == (4000, ["boot:0x13", "heart rate: 96"])
+
+
+def test_a_device_slower_than_it_states_gets_a_warning(monkeypatch):
+    clock = itertools.count(step=0.0125)
+    monkeypatch.setattr(receiver, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+
+    class Slow(Source):
+        def connections(self, say):
+            yield decoding.Decoder("device", None, None, True, say).open(frames(np.tile(X, 5)))
+
+    reading = receiver.Receiver(Slow("device"), None)
+    events = (reading.events.get() for _ in itertools.count())
+    notices = [
+        event.text
+        for event in itertools.takewhile(lambda each: not isinstance(each, receiver.Ended), events)
+        if isinstance(event, receiver.Notice)
+    ]
+    assert [text.split(";")[0] for text in notices] == [
+        "3200 samples arrive in a second, and not 4000"
+    ]
+    assert reading.arriving_hz == 3200
 
 
 def test_a_board_that_is_reset_leaves_the_longest_gap():

@@ -6,6 +6,7 @@ import signal
 import sys
 import time
 import wave
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -97,6 +98,27 @@ def test_an_unplugged_device_is_reported_and_picked_up_again(cli, tmp_path):
     assert samples[-40:].any()
     analysis = json.loads(cli("analyze", out, "--json")[1])
     assert running.lines[-1] == analysis | {"file": str(device.path)}
+
+
+@pytest.mark.exhaustive
+def test_a_board_that_prints_may_be_unplugged_before_and_after_its_first_samples(tmp_path):
+    device, out = Device(tmp_path / "port"), tmp_path / "out.wav"
+    lines = (f"{250 * n},{x}\r\n".encode() for n, x in enumerate(np.tile(X, 30).tolist()))
+    pieces = iter(lambda: b"".join(islice(lines, 40)), b"")
+    with live(device.path, "--record", out) as running:
+        assert running.address
+        device.unplug()
+        wait_for(lambda: running.said("unplugged"))
+        for sign in (lambda: len(running.lines) > 1, lambda: running.said("is back")):
+            device.plug()
+            with device.sending(pieces):
+                wait_for(sign)
+            device.unplug()
+        assert running.end() == 0
+    assert running.lines[0]["rate_hz"] == 4000
+    assert running.lines[1]["arriving_hz"] > 2000
+    assert recorded(out)[:4000].tobytes() in np.tile(X, 2).tobytes()
+    assert running.lines[-1]["lost_s"] > 0
 
 
 @pytest.mark.parametrize(

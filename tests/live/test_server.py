@@ -89,7 +89,9 @@ def test_a_page_captures_saves_and_starts_a_new_site(served):
                 return soundfile.read(io.BytesIO(await response.read()), dtype="float32")[0]
 
         results = await client.ws_connect(address / "results")
-        microphone = await client.ws_connect(address / "microphone")
+        with pytest.raises(aiohttp.WSServerHandshakeError, match="400"):
+            await client.ws_connect(address / "microphone", params={"rate": 1})
+        microphone = await client.ws_connect(address / "microphone", params={"rate": 48000})
         with pytest.raises(aiohttp.WSServerHandshakeError, match="409"):
             await client.ws_connect(address / "microphone")
         await microphone.send_bytes(X.tobytes())
@@ -120,6 +122,7 @@ def test_a_page_that_does_not_read_holds_nothing_up(served):
             )
             assert b" 101 " in stuck.recv(20)
             results = await client.ws_connect(address / "results", max_msg_size=0)
+            monitor.source.plug(48000)
             for _ in range(30):
                 monitor.source.put(X.astype(float))
             await wait_for_reading(results, time_s=60, lost_s=0)

@@ -1,4 +1,4 @@
-// Runs in the browser's audio thread, and hands the microphone's samples over in blocks of 21 ms.
+// Runs in the browser's audio thread, and hands the microphone's samples over in blocks.
 const BLOCK = 1024;
 
 registerProcessor("capture", class extends AudioWorkletProcessor {

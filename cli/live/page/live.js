@@ -13,13 +13,13 @@ const buttons = [byId("new-site"), byId("save")];
 let plot, earpiece, stopCapture, hasEnded = false;
 
 const handlers = {
-  source({ name, rate, mark, earpiece_rate, microphone_rate }) {
+  source({ name, rate, mark, earpiece_rate, is_microphone }) {
     byId("name").textContent = name;
     document.title = `${name} · Stethos live`;
     plot = new Plot(byId("plot"), rate, mark);
     earpiece = new Earpiece(earpiece_rate);
     showConnection("waiting for samples");
-    if (microphone_rate) stopCapture = captureMicrophone(microphone_rate, () => connect("microphone"));
+    if (is_microphone) stopCapture = captureMicrophone(hz => connect(`microphone?rate=${hz}`));
   },
   sound(sound) {
     plot.add(sound);

@@ -10,11 +10,11 @@ const FIRST_CHANNEL = {
   numberOfOutputs: 0, channelCount: 1, channelCountMode: "explicit", channelInterpretation: "discrete",
 };
 
-// `connect` opens the socket for the samples. Returns a function that ends the capture.
-export function captureMicrophone(rate, connect) {
+// `connect` opens the socket for samples at a given rate. Returns a function that ends the capture.
+export function captureMicrophone(connect) {
   const [panel, inputs, button, note] =
     ["capture", "inputs", "start-capture", "capture-note"].map(id => document.getElementById(id));
-  const context = new AudioContext({ sampleRate: rate });
+  const context = new AudioContext();
   const loaded = context.audioWorklet.addModule("capture.js");
   let track, socket, nodes = [], isWanted = true, turn = Promise.resolve();
 
@@ -42,7 +42,7 @@ export function captureMicrophone(rate, connect) {
     track.onended = () => stop("The microphone was unplugged.");
     await Promise.all([loaded, listInputs()]);
 
-    const own = socket = connect();
+    const own = socket = connect(context.sampleRate);
     own.onclose = () => stop("Another page has the microphone.");
     const sender = new AudioWorkletNode(context, "capture", FIRST_CHANNEL);
     sender.port.onmessage = ({ data }) => own.readyState === WebSocket.OPEN && own.send(data);
