@@ -1,11 +1,13 @@
 """What a heart recording holds."""
 
+import os
 from dataclasses import asdict, dataclass, replace
 from itertools import chain
 from typing import Any
 
-from ._audio.conditioning import heard
-from ._audio.recording import Source, as_audio
+from ._audio.conditioning import Heard, heard, read_and_hear
+from ._audio.files import open_origin
+from ._audio.recording import Audio, Source
 from ._murmur import Murmur, murmur_of
 from ._noise import NoiseFrame, noise_frames
 from ._segments import StateRow, segmentation
@@ -68,8 +70,23 @@ class Analyzer:
         self._backend, self._cancel_hum = backend, cancel_hum
 
     def __call__(self, source: Source) -> Analysis:
-        audio = as_audio(source)
-        sound = heard(audio, self._backend, cancel_hum=self._cancel_hum)
+        if not isinstance(source, Audio):
+            return self.of_file(source)
+        return self._analyse(source, heard(source, self._backend, cancel_hum=self._cancel_hum))
+
+    def of_file(
+        self,
+        path: PathLike,
+        channel: int | str | None = None,
+        rate: float | None = None,
+        encoding: str | None = None,
+    ) -> Analysis:
+        """The same as for the `Audio` that `read_audio` gives, but faster."""
+        origin = open_origin(os.fspath(path), rate, encoding)
+        read = read_and_hear(origin, channel, self._backend, cancel_hum=self._cancel_hum)
+        return self._analyse(*read)
+
+    def _analyse(self, audio: Audio, sound: Heard) -> Analysis:
         results = self._runner.run(sound.samples)
         outputs = {job: [results[s.name] for s in stages] for job, stages in self._jobs.items()}
         intervals, rates = outputs["segment"]

@@ -35,12 +35,12 @@ class Task:
 
     def __call__(self, file: str) -> tuple[Analysis, str] | StethosError:
         try:
-            audio = read_audio(file, channel=self.channel, rate=self.rate, encoding=self.encoding)
-            analysis = _analyzer(self)(audio)
             if not self.report:
-                return analysis, ""
+                return _analyzer(self).of_file(file, self.channel, self.rate, self.encoding), ""
             from .reports.recording import recording_section
 
+            audio = read_audio(file, channel=self.channel, rate=self.rate, encoding=self.encoding)
+            analysis = _analyzer(self)(audio)
             how = self.backend, self.method, self.models, self.board
             return analysis, recording_section(analysis, audio.samples, *how)
         except StethosError as error:

@@ -1,6 +1,7 @@
 """Takes a recording through the firmware's front end."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,12 +9,12 @@ from numpy.typing import NDArray
 
 from ..board_sim.running.front_end import Conditioned, condition
 from ..common.errors import StethosError
-from ..reference import RATE
+from ..reference import FULL_SCALE, RATE
 from ..reference.arrays import Floats, Samples
-from ..reference.front_end import status
+from ..reference.front_end import microphone, status
 from ..reference.front_end.front_end import RATES
-from .origin import BLOCK
-from .recording import Audio, decibels, gain_warning
+from .origin import BLOCK, Origin
+from .recording import Audio, audio_of, decibels, gain_warning
 
 MOST_FLOAT_GAIN = 2**10
 """Floats that need more than this would lose too much in the 24 bits that firmware takes."""
@@ -51,6 +52,40 @@ def heard(audio: Audio, backend: str = "c", *, cancel_hum: bool = True) -> Heard
         result = condition(_words(audio), int(audio.rate), backend, cancel_hum=cancel_hum)
     except StethosError:  # An `Audio` outlives its file.
         return repaired(audio, backend, cancel_hum=cancel_hum)
+    return _at_its_own_rate(audio, result)
+
+
+def read_and_hear(
+    origin: Origin, channel: int | str | None, backend: str = "c", *, cancel_hum: bool = True
+) -> tuple[Audio, Heard]:
+    """`audio_of` and then `heard`, for a caller that does not need the `Audio`'s own samples.
+
+    Where firmware could take the source as it is, the front end also serves as the resampler. That
+    saves a second reading and a second filter, which are half of the work.
+    """
+    results = []
+
+    def front_end(blocks: Iterator[Floats], rate: float, _: float) -> Iterator[Floats]:
+        words = map(_unclipped_words, blocks)
+        results.append(result := condition(words, int(rate), backend, cancel_hum=cancel_hum))
+        for at in range(0, len(result.samples), BLOCK):
+            yield result.samples[at : at + BLOCK] / result.gains[at : at + BLOCK] / FULL_SCALE
+
+    if origin.rate in microphone.RATES and origin.subtype.startswith("PCM"):
+        with suppress(OverflowError):  # A source beyond full scale must first be turned down.
+            audio = audio_of(origin, channel, front_end)
+            return audio, _at_its_own_rate(audio, *results)
+    audio = audio_of(origin, channel)
+    return audio, heard(audio, backend, cancel_hum=cancel_hum)
+
+
+def _unclipped_words(block: Floats) -> NDArray[np.int32]:
+    if not -1 <= block.min() <= block.max() < 1:
+        raise OverflowError
+    return np.multiply(block, 2.0**31, out=np.empty(len(block), np.int32), casting="unsafe")
+
+
+def _at_its_own_rate(audio: Audio, result: Conditioned) -> Heard:
     gain = float(np.median(result.status[:, status.GAIN]))
     warnings = [warning for warning in audio.warnings if warning != gain_warning(audio._gain)]
     if audio._gain > 1 and gain > 1:

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..common.errors import StethosError
 from ..common.files import PathLike
 from ..reference import FULL_SCALE, RATE
-from ..reference.arrays import Samples
+from ..reference.arrays import Floats, Samples
 from .channels import best_channel, channel_warning, named_channel
 from .files import open_origin
 from .levels import Faults, fit
@@ -89,11 +90,15 @@ def as_audio(source: Source) -> Audio:
     return source if isinstance(source, Audio) else read_audio(source)
 
 
-def audio_of(origin: Origin, wanted: int | str | None) -> Audio:
-    """The `wanted` channel of `origin`, or else its best."""
+def audio_of(
+    origin: Origin,
+    wanted: int | str | None,
+    resample: Callable[[Iterator[Floats], float, float], Iterator[Floats]] = resampled,
+) -> Audio:
+    """The `wanted` channel of `origin`, or else its best, brought to 4 kHz by `resample`."""
     channel = best_channel(origin) if wanted is None else named_channel(origin, wanted)
     faults = Faults(origin.rate)
-    stream = resampled(faults.watch(origin.channel(channel)), origin.rate, RATE)
+    stream = resample(faults.watch(origin.channel(channel)), origin.rate, RATE)
     blocks = [block.astype(np.float32) for block in stream if len(block)]
     if not faults.frames:
         raise StethosError(f"{origin.name}: holds no samples")

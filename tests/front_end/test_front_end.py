@@ -144,6 +144,14 @@ def test_analyze_reports_hum_and_gaps_at_any_rate(cli, tmp_path, rate):
     )
 
 
+@pytest.mark.parametrize(("subtype", "peak"), [("PCM_16", 200), ("PCM_24", 9), ("PCM_24", 9000)])
+def test_one_reading_of_a_file_gives_the_same_as_two(tmp_path, subtype, peak):
+    x = heart(4.0, 48000, 30000) * peak / 30000
+    x[96000:98400] = 0
+    soundfile.write(path := tmp_path / "a.wav", x / 32768, 48000, subtype)
+    assert stethos.analyze(path) == stethos.analyze(stethos.read_audio(path))
+
+
 def test_a_clean_recording_has_neither():
     analysis = stethos.analyze(stethos.Audio.from_array(heart().astype(np.int16)))
     assert (analysis.mains_hz, analysis.lost_s, analysis.warnings) == (None, 0, ())
