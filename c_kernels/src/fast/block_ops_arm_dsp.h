@@ -1,5 +1,5 @@
 /* The loops of front_end/block_ops.c for cores with Arm's DSP extension. Each `count` is a positive
- * multiple of eight.
+ * multiple of eight, or of four for the wave.
  *
  * They are assembly because compilers do not load and store many registers at once. */
 #ifndef STETHOS_FAST_BLOCK_OPS_ARM_DSP_H

@@ -105,7 +105,7 @@ void stethos_subtract_wave(int32_t *x, size_t count, const int16_t *table, uint3
                            uint32_t step, int shift) {
     size_t i = 0;
 #ifdef STETHOS_ARM_DSP
-    if ((i = UNROLLED_COUNT(count)) != 0) {
+    if ((i = count & ~(size_t)3) != 0) {
         subtract_wave_unrolled(x, i, table, phase, step, shift);
         phase += (uint32_t)i * step;
     }

@@ -30,12 +30,15 @@ static STETHOS_INLINE size_t probe(stethos_monitor *self, stethos_block block, s
                                    size_t count) {
     const size_t stride = self->stride;
     int32_t previous_q8 = self->previous_q8, used = self->used;
+    int32_t below_q8 = self->below_q8, above_q8 = self->above_q8;
     STETHOS_ROLLED
     for (; at < count; at += stride) {
         const int32_t x_q8 = stethos_block_q8(block, at);
         if (x_q8 != 0) { /* A zero may be a lost sample. */
-            if (x_q8 <= self->below_q8 || x_q8 >= self->above_q8) {
+            if (x_q8 <= below_q8 || x_q8 >= above_q8) {
                 look_closely(self, x_q8, x_q8 == previous_q8);
+                below_q8 = self->below_q8;
+                above_q8 = self->above_q8;
             }
             previous_q8 = x_q8;
             used |= x_q8;
