@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ._profile import profile as profile
     from ._profile_c import profile_c as profile_c
     from ._ranges import ranges as ranges
+    from ._vectors import check_c as check_c
     from ._vectors import check_vectors as check_vectors
     from ._vectors import compare_vectors as compare_vectors
     from ._vectors import write_vectors as write_vectors
@@ -45,6 +46,7 @@ _HOMES = {
     "profile": "._profile",
     "profile_c": "._profile_c",
     "ranges": "._ranges",
+    "check_c": "._vectors",
     "check_vectors": "._vectors",
     "compare_vectors": "._vectors",
     "write_vectors": "._vectors",

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import soxr
@@ -11,8 +10,9 @@ from ._audio.recording import Source, as_audio
 from ._own_stages import Plugins, Stages, with_own_stages
 from .board_sim.board import load_board
 from .board_sim.building.compiler import find_compiler
-from .board_sim.machine.baseline import changes, figures, read_baseline
+from .board_sim.machine.gate import Gate
 from .board_sim.machine.profiling import Profile, profile_firmware, rate_of
+from .board_sim.machine.worst_case import worst_of
 from .board_sim.running.firmware import Firmware
 from .board_sim.running.kit import KitFirmware, self_test_cost
 from .board_sim.signals import demo_recording
@@ -22,6 +22,7 @@ from .codegen.models.model_file import Models
 from .codegen.pipelines.pipeline import Pipeline
 from .codegen.pipelines.registry import listed, select
 from .codegen.pipelines.stage import Stage
+from .codegen.plugins.c_files import origins
 from .codegen.stages.front_end import RATE_OF
 from .common.errors import StethosError
 from .common.files import PathLike
@@ -34,7 +35,7 @@ _VERIFIED_S = 12
 @with_own_stages()
 def profile(
     recording: Source | None = None,
-    *,
+    *more: Source,
     board: PathLike = "nrf52840",
     stages: Stages = (),
     method: str = "default",
@@ -43,6 +44,7 @@ def profile(
     cc: str | None = None,
     cflags: str = "",
     baseline: PathLike | None = None,
+    max_increase: float | None = None,
     input_rate: int | None = None,
     plugins: Plugins = (),
 ) -> Profile:
@@ -51,9 +53,11 @@ def profile(
     `sources` is your copy of the C, or an export, which brings its own pipeline and models. `cc` is
     your cross compiler. `baseline` is an earlier profile's JSON, against which `changes` is set.
     With `input_rate`, the front end for a microphone of that many Hz is included.
+    Several recordings give the worst of each figure. With `max_increase`, in percent, `regressions`
+    says what has grown by more than that since the baseline, and the profile has then not `passed`.
     """
     target, copy = load_board(board), open_sources(sources)
-    old = None if baseline is None else read_baseline(Path(baseline))
+    gate = Gate(baseline, max_increase, target.name)
     pipeline = _pipeline(copy, listed(stages), method, models)
     if models is not None:
         copy.require_models(pipeline)
@@ -67,7 +71,14 @@ def profile(
     else:
         rate = input_rate
         firmware = KitFirmware(pipeline, target.core, rate, copy.root, compiler)
-    result = profile_firmware(firmware, _samples(recording, rate), target, compiler.name)
+    audios = [as_audio(each) for each in (recording, *more) if each is not None]
+    profiles = [
+        profile_firmware(firmware, _samples(audio, rate), target, compiler.name, hotspots=True)
+        for audio in audios or [None]
+    ]
+    result = worst_of(profiles, [audio.name for audio in audios], target)
+    if sources is None:
+        result = _with_own_paths(result, pipeline)
     if not has_front_end:
         with suppress(StethosError):  # A copy of the C may hold only the stages.
             cycles, stack, flash = self_test_cost(pipeline, target, rate, copy.root, compiler)
@@ -77,9 +88,7 @@ def profile(
                 self_test_stack_bytes=stack,
                 self_test_flash_bytes=flash,
             )
-    if old is None:
-        return result
-    return replace(result, changes=changes(old, figures(result.to_json())))
+    return gate.judge(result)
 
 
 @with_own_stages()
@@ -114,6 +123,13 @@ def _pipeline(
     pipeline = Pipeline(as_exported or select(names, method, loaded, copy.names), loaded)
     copy.require(pipeline.results)
     return pipeline
+
+
+def _with_own_paths(result: Profile, pipeline: Pipeline) -> Profile:
+    """A plug-in's lines name its files where the user has them, and not their copies in a build."""
+    own = {path: file.as_posix() for path, file in origins(pipeline.own).items()}
+    lines = tuple(replace(each, file=own.get(each.file, each.file)) for each in result.lines)
+    return replace(result, lines=lines)
 
 
 def _samples(recording: Source | None, rate: int) -> Samples:

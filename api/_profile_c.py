@@ -1,66 +1,87 @@
-"""Cycles and memory of your own C function on a simulated board."""
+"""Cycles and memory of your own C or C++ function on a simulated board."""
 
-import os
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from ._audio.output import check_output, write_audio
+from ._audio.origin import check_rate
 from ._audio.recording import Audio, Source, as_audio
-from .board_sim.board import load_board
-from .board_sim.building.compiler import find_compiler
-from .board_sim.machine.baseline import changes, figures, read_baseline
+from ._function_io import (
+    check_function_output,
+    function_input,
+    output_warnings,
+    write_function_output,
+)
+from .board_sim.board import Board, load_board
+from .board_sim.machine.gate import Gate
 from .board_sim.machine.profiling import BLOCK, Profile, profile_firmware
-from .board_sim.own_c.build import build_function
+from .board_sim.machine.worst_case import worst_of
+from .board_sim.own_c.code import Function, OwnCode, Paths, paths
 from .board_sim.own_c.function import FunctionFirmware
-from .board_sim.running.session import LARGEST_BLOCK
+from .board_sim.own_c.samples import SAMPLE_TYPES
 from .board_sim.signals import SYNTHETIC, demo_recording
 from .common.errors import StethosError
 from .common.files import PathLike
-
-Paths = Iterable[PathLike] | PathLike
+from .reference import RATE
 
 
 def profile_c(
     recording: Source | None = None,
-    *,
-    c: Paths,
+    *more: Source,
+    c: Paths = (),
+    elf: PathLike | None = None,
     entry: str,
     init: str | None = None,
     include: Paths = (),
     block: int = BLOCK,
+    input_rate: int | None = None,
+    sample: str | None = None,
     out: PathLike | None = None,
     board: PathLike = "nrf52840",
     cc: str | None = None,
     cflags: str = "",
     baseline: PathLike | None = None,
+    max_increase: float | None = None,
 ) -> Profile:
-    """Run `void entry(const int16_t *in, int16_t *out, size_t n)` on each `block` samples.
+    """Run `void entry(const T *in, T *out, size_t n)` on each `block` samples of the recordings.
 
-    `c` is its files or folders, and `include` its include folders. `void init(void)` is called
-    first, if it is named. The audio that it makes is written to `out`.
+    The function comes from `c`, which is C, C++, objects, archives or folders, or from the linked
+    image `elf`. `void init(void)` is called first, if it is named. The samples are at `input_rate`,
+    by default 4 kHz. Their type is the prototype's, or else `sample`: int16, int32 or float. A
+    function that returns an integer says how many values it wrote. They go to the file `out`.
+    `baseline` and `max_increase` are as for `profile`.
     """
-    if not 1 <= block <= LARGEST_BLOCK:
-        raise StethosError(f"the block must be 1 to {LARGEST_BLOCK} samples, not {block}")
-    target, compiler = load_board(board), find_compiler(cc, cflags)
-    old = None if baseline is None else read_baseline(Path(baseline))
+    code = OwnCode(paths(c), elf, entry, init, paths(include), block, sample, cc, cflags)
+    rate = RATE if input_rate is None else input_rate
+    check_rate("--input-rate", rate)
+    target = load_board(board)
+    gate = Gate(baseline, max_increase, target.name)
     if recording is None:
         recording = Audio.from_array(demo_recording(), name=SYNTHETIC)
-    audio = as_audio(recording)
+    audios = [as_audio(each) for each in (recording, *more)]
     if out is not None:
-        check_output(out, audio)
-    functions = [entry] if init is None else [entry, init]
-    image = build_function(_paths(c), _paths(include), functions, target.core, compiler)
-    firmware = FunctionFirmware(image, entry, init, block)
-    result = profile_firmware(firmware, audio.samples, target, compiler.name, block=block)
-    if out is not None:
-        write_audio(out, audio, np.concatenate(firmware.outputs))
-    return (
-        result if old is None else replace(result, changes=changes(old, figures(result.to_json())))
-    )
+        if more:
+            raise StethosError("--out takes the output for one recording, so give only one")
+        check_function_output(Path(out), audios[0], [*code.c, *paths(elf or ())])
+    function = code.on(target.core)
+    profiles = [_profile(function, audio, rate, target, out) for audio in audios]
+    return gate.judge(worst_of(profiles, [audio.name for audio in audios], target))
 
 
-def _paths(given: Paths) -> list[Path]:
-    return [Path(given)] if isinstance(given, str | os.PathLike) else list(map(Path, given))
+def _profile(
+    function: Function, audio: Audio, rate: int, board: Board, out: PathLike | None
+) -> Profile:
+    takes, gives = SAMPLE_TYPES[function.prototype.takes], SAMPLE_TYPES[function.prototype.gives]
+    samples, warnings = function_input(audio, rate, takes)
+    firmware = FunctionFirmware(function, rate)
+    result = profile_firmware(firmware, samples, board, function.origin, hotspots=True)
+    values, system = firmware.session.output(), firmware.session.system
+    system.flush()
+    warnings += output_warnings(function.entry.source_name, samples, values)
+    if not function.prototype.is_known:
+        warnings.append(
+            f"{function.entry.source_name} has no debug information, so it is taken to write one"
+            f" {function.prototype.gives} for each {function.prototype.takes}; build it with -g"
+        )
+    if out is not None:
+        write_function_output(Path(out), values, gives, audio, rate, function.block)
+    return replace(result, console=system.console, warnings=(*warnings, *result.warnings))

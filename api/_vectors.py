@@ -12,13 +12,16 @@ from ._own_stages import Plugins, Stages, with_own_stages
 from ._verify import narrowed
 from .board_sim.board import load_board
 from .board_sim.building.compiler import find_compiler
+from .board_sim.junit import Case, reporting
+from .board_sim.machine.profiling import BLOCK
+from .board_sim.own_c.code import OwnCode, Paths, paths
 from .board_sim.running.backends import check_backend
 from .board_sim.signals import SYNTHETIC, demo_recording, edge_cases
 from .board_sim.vectors.check import FixedTarget, check_target
 from .board_sim.vectors.compare import compare_outputs
 from .board_sim.vectors.float_check import check_reference
-from .board_sim.vectors.junit import write_junit
 from .board_sim.vectors.links import BuiltLink, SerialLink
+from .board_sim.vectors.own_function import check_function
 from .board_sim.vectors.protocol import RunnerClient
 from .board_sim.vectors.results import Outcome, VectorCheck
 from .board_sim.vectors.storage import VectorSet, read_vector_set, write_vector_set
@@ -33,7 +36,7 @@ from .codegen.pipelines.pipeline import Pipeline
 from .codegen.pipelines.registry import all_stages, listed
 from .codegen.pipelines.stage import Stage
 from .common.errors import StethosError
-from .common.files import PathLike, check_writable, read_text
+from .common.files import PathLike, read_text
 from .reference.arrays import Samples
 
 
@@ -157,6 +160,47 @@ def compare_vectors(
     return result
 
 
+@with_own_stages(picks=False)
+def check_c(
+    folder: PathLike,
+    *,
+    stages: Stages,
+    c: Paths = (),
+    elf: PathLike | None = None,
+    entry: str,
+    init: str | None = None,
+    include: Paths = (),
+    block: int = BLOCK,
+    sample: str | None = None,
+    board: PathLike | None = None,
+    cc: str | None = None,
+    cflags: str = "",
+    models: PathLike | None = None,
+    max_error: float | None = None,
+    min_snr_db: float | None = None,
+    max_shift: float | None = None,
+    junit: PathLike | None = None,
+    plugins: Plugins = (),
+) -> VectorCheck:
+    """Run your function on each input of a set, and compare it with the one stage in `stages`.
+
+    The function is named as for `profile_c`, and the tolerances are those of `compare_vectors`.
+    """
+    with _reporting(junit) as outcomes:
+        code = OwnCode(paths(c), elf, entry, init, paths(include), block, sample, cc, cflags)
+        tolerance = Tolerance(max_error, min_snr_db, max_shift)
+        vectors = read_vector_set(Path(folder))
+        loaded = Models(models, digests=vectors.models)
+        names = [name for each in listed(stages) for name in _stored_names(vectors, each, loaded)]
+        if len(names) != 1:
+            choices = ", ".join(names or vectors.records)
+            raise StethosError(f"--entry is compared with one --stage; name one of {choices}")
+        function = code.on(load_board(board or "nrf52840").core)
+        result = check_function(vectors, function, names[0], loaded, tolerance)
+        outcomes += result.outcomes
+    return result
+
+
 def _stored_names(vectors: VectorSet, stage: str | Stage, models: Models) -> list[str]:
     """Files are named after stages, so a stage's name comes before a job's."""
     name = stage if isinstance(stage, str) else stage.name
@@ -173,16 +217,9 @@ def _stored_names(vectors: VectorSet, stage: str | Stage, models: Models) -> lis
 def _reporting(junit: PathLike | None) -> Iterator[list[Outcome]]:
     """Writes the outcomes that are put in the list as JUnit, or else the error that stops them."""
     outcomes: list[Outcome] = []
-    if junit is None:
+    with reporting(junit, "vectors") as cases:
         yield outcomes
-        return
-    check_writable(Path(junit))
-    try:
-        yield outcomes
-    except StethosError as error:
-        write_junit(Path(junit), error=str(error))
-        raise
-    write_junit(Path(junit), outcomes)
+        cases += [Case(o.pipeline, o.input or "all inputs", o.status, o.message) for o in outcomes]
 
 
 def _check_options(backend: str | None, port: str | None, **build: object) -> None:

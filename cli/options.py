@@ -78,6 +78,9 @@ KeepHum = Annotated[bool, Option("--keep-hum", help="Do not cancel 50 or 60 Hz m
 Report = Annotated[
     Path | None, Option(metavar="OUT.html", help="Also write a page to look at, in one file.")
 ]
+Junit = Annotated[
+    Path | None, Option(metavar="OUT.xml", help="Also write the verdicts as JUnit XML, for CI.")
+]
 OnlyMethod = Annotated[
     str | None,
     Option("--method", metavar="NAME", help="Only this method; by default, all current ones."),

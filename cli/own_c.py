@@ -1,63 +1,74 @@
-"""The options of `profile` for a C function of your own."""
+"""The options that name a C or C++ function of your own, for `profile` and `vectors check`."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
+from ..board_sim.own_c.endings import BINARIES, SOURCES
 from ..common.errors import StethosError
-
-if TYPE_CHECKING:
-    from .._audio.recording import Audio
-    from ..board_sim.machine.profiling import Profile
 
 Files = Annotated[
     list[Path] | None,
-    Option("--c", metavar="FILE.c...", help="Your own C files, or a folder of them."),
+    Option(
+        "--c",
+        metavar="FILE...",
+        help="Your own C, C++, sketches, assembly, objects or archives, or a folder of sources.",
+    ),
 ]
-MoreFiles = Annotated[list[str] | None, Argument(metavar="", hidden=True)]
+Elf = Annotated[
+    Path | None,
+    Option(metavar="FIRMWARE.elf", help="Take --entry from this image, which your build linked."),
+]
 Entry = Annotated[
     str | None,
-    Option(metavar="NAME", help="Your void f(const int16_t *in, int16_t *out, size_t n)."),
+    Option(
+        metavar="NAME",
+        help="Your void f(const T *in, T *out, size_t n). It may return how many values it wrote.",
+    ),
 ]
-Init = Annotated[str | None, Option(metavar="NAME", help="Your void f(void), called once first.")]
+Init = Annotated[
+    str | None, Option(metavar="NAME", help="Your void f(void), which is called once first.")
+]
 Includes = Annotated[
     list[Path] | None,
     Option("--include", "-I", metavar="DIR", help="An include folder for --c. May be repeated."),
 ]
 Block = Annotated[
-    int | None, Option(metavar="N", help="Samples in each call of --entry; by default, 64.")
+    int | None,
+    Option(metavar="N", help="The samples in each call of --entry, from 1 to 8192; by default 64."),
 ]
-Out = Annotated[Path | None, Option(metavar="OUT.wav", help="Write the audio that --entry makes.")]
+Sample = Annotated[
+    str | None,
+    Option(
+        metavar="int16|int32|float",
+        help="The samples that --entry takes; float has full scale at 1. By default they are those"
+        " of its prototype, or else int16.",
+    ),
+]
 
 
-def recording_and_files(
-    first: str | None, more: list[str] | None, c: list[Path] | None
-) -> tuple[str | None, list[Path]]:
-    """Parts the arguments, among which `--c a.c b.c` leaves all files but the first."""
-    words = [word for word in (first, *(more or ())) if word is not None]
-    code = [word for word in words if c and word.endswith((".c", ".s", ".S"))]
-    recording, *others = [word for word in words if word not in code] or [None]
-    if others:
-        raise StethosError(f"{others[0]}: one argument too many; profile takes one recording")
-    return recording, [*(c or ()), *map(Path, code)]
+def code_apart(words: list[str] | None, c: list[Path] | None) -> tuple[list[str], list[Path]]:
+    """The arguments that are not code, and all the code: `--c a.c b.c` makes b.c an argument."""
+    code = [word for word in words or () if c and word.endswith(SOURCES + BINARIES)]
+    return [word for word in words or () if word not in code], [*(c or ()), *map(Path, code)]
 
 
 def keywords(**options: object) -> dict[str, Any]:
-    """Those of the options that are given: none, or at least `c` and `entry`."""
+    """Those of the options that are given: none, or at least `entry` and its `c` or `elf`."""
     given = {name: value for name, value in options.items() if value not in (None, [])}
-    if given and (missing := [name for name in ("c", "entry") if name not in given]):
-        raise StethosError(f"--{next(iter(given))} needs --{' and --'.join(missing)}")
+    missing = ["--c or --elf"] * given.keys().isdisjoint(["c", "elf"])
+    missing += ["--entry"] * ("entry" not in given)
+    if given and missing:
+        needs = "--c and --entry, or --elf and --entry" if len(missing) == 2 else missing[0]
+        raise StethosError(f"--{next(iter(given))} needs {needs}")
     return given
 
 
-def profile(audio: "Audio | None", own: dict[str, Any], **options: Any) -> "Profile":
-    """`options` are those of a pipeline's profile, of which only some apply here."""
-    from .._profile_c import profile_c
-
-    shared = {name: options.pop(name) for name in ("board", "cc", "cflags", "baseline")}
+def refuse(options: Mapping[str, object]) -> None:
+    """Refuse any of these options that is given, since they are for our own pipelines."""
     for name, value in options.items():
         if value and value != "default":
-            option = {"stages": "stage", "plugins": "plugin"}.get(name, name).replace("_", "-")
-            raise StethosError(f"--c runs only your function, so it takes no --{option}")
-    return profile_c(audio, **own, **shared)
+            option = {"stages": "stage", "plugins": "plugin"}.get(name, name)
+            raise StethosError(f"--entry runs only your function, so it takes no --{option}")

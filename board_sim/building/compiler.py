@@ -20,7 +20,7 @@ from ...common.errors import StethosError
 from ...common.files import read_text, write_files
 from ...common.parallel import ALL_CORES, in_order
 from .cache import cache_folder, cached, key_of
-from .cores import Core
+from .cores import Core, WrongCore
 
 HARNESS = Path(__file__).parent / "harness"
 
@@ -78,6 +78,10 @@ class Compiler:
 
     def with_flags(self, *flags: str) -> "Compiler":
         return Compiler(self.command, self.flags + flags)
+
+    def has_library(self, name: str, target: Sequence[str]) -> bool:
+        """Whether GCC was installed with the library `name`, such as `c` or `stdc++`."""
+        return Path(_answer(*self.command, *target, f"-print-file-name=lib{name}.a")).is_file()
 
     def identity(self) -> tuple[object, ...]:
         """Changes when the program does. zig is known by its size, since it is slow to start."""
@@ -153,8 +157,7 @@ def build_image(
         link.append("-g")  # Without it, zig strips the symbols from an optimised image.
     else:
         # The library needs no libc, but an edited copy may call memcpy.
-        has_libc = Path(_answer(*compiler.command, *target, "-print-file-name=libc.a")).is_file()
-        link += ["-nostdlib", *["-lc"] * has_libc, "-lgcc"]
+        link += ["-nostdlib", *["-lc"] * compiler.has_library("c", target), "-lgcc"]
     return _build({**files, "link.ld": script}, compiler, target, link, ".elf")
 
 
@@ -163,7 +166,7 @@ def target_flags(core: Core, compiler: Compiler) -> list[str]:
         return core.zig_flags.split()
     if not compiler.machine.startswith(("arm", "thumb") if core.is_arm else "riscv"):
         machine = compiler.machine or "no machine that it can name"
-        raise StethosError(f"{compiler.name}: builds for {machine}, not for the {core.name}")
+        raise WrongCore(f"{compiler.name}: builds for {machine}, not for the {core.name}")
     return core.gcc_flags.split()
 
 

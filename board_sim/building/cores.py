@@ -2,6 +2,12 @@
 
 from dataclasses import dataclass
 
+from ...common.errors import StethosError
+
+
+class WrongCore(StethosError):
+    """A compiler or a binary is for another core than the board's."""
+
 
 @dataclass(frozen=True)
 class Core:

@@ -15,6 +15,7 @@ from .sections import CODE_RAM as CODE_RAM
 from .sections import FLASH as FLASH
 from .sections import Section, read_sections
 
+_GCC_HELPER = re.compile(r"__[a-z]+\d?")
 _ZIG_PATH = re.compile(r"(?:compiler_rt|math|c)\..+\.([A-Za-z_]\w*?)(?:__func_\d+)?")
 
 
@@ -31,11 +32,16 @@ class Symbol:
 
 
 def _by_usual_names(functions: list[Symbol]) -> list[Symbol]:
-    """In order of address, without zig's aliases, and without `sqrtl` where that is `sqrt`."""
+    """In order of address. Of a function's aliases, those that a compiler calls are kept.
+
+    So zig's paths go, and so do `sqrtl` where that is `sqrt`, and `__muldf3` for `__aeabi_dmul`.
+    """
     paths = {f: found[1] for f in functions if (found := _ZIG_PATH.fullmatch(f.name))}
     usual = set(functions) - paths.keys()
     named = {f.address for f in usual}
     usual -= {replace(f, name=f"{f.name}l") for f in usual}
+    helpers = {f.address for f in usual if f.name.startswith("__aeabi_")}
+    usual -= {f for f in usual if f.address in helpers and _GCC_HELPER.fullmatch(f.name)}
     inner = {replace(f, name=name) for f, name in paths.items() if f.address not in named}
     return sorted(usual | inner)
 

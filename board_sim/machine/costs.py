@@ -14,31 +14,40 @@ LEAST_SHARE = 0.002
 
 @dataclass(frozen=True)
 class Cost:
-    """The cycles of one function's own code. The first include the stalls, which are for flash."""
+    """The cycles of one function's own code, or of one stage."""
 
     name: str
+    """The name of the function or the stage."""
     cycles_per_second: int
+    """Its modelled cycles for a second of audio, with the stalls."""
     zero_wait_cycles_per_second: int
+    """The same if the memory had no wait states."""
     stall_cycles_per_second: int
+    """The cycles that it loses in waiting for flash."""
 
 
 @dataclass(frozen=True)
 class StageCost(Cost):
-    """`ram_bytes` is the stage's state and whatever of it is placed in RAM, without the stack.
-    Code and tables that stages share count in the first of them."""
+    """A stage's cycles and memory. Code and tables that stages share count in the first of them."""
 
     ram_bytes: int
+    """Its state and whatever of it is placed in RAM, without the stack and the heap."""
     flash_bytes: int
+    """Its code, tables and models."""
 
 
 @dataclass(frozen=True)
 class Placement:
-    """A function or table, whose `kind` is code or table, and the stalls that RAM would save."""
+    """A function or a table that is worth placing in RAM."""
 
     name: str
+    """Its name."""
     kind: str
+    """`code` or `table`."""
     ram_bytes: int
+    """The RAM that it would take."""
     stall_cycles_per_second: int
+    """The cycles that placing it there would save."""
 
 
 @dataclass(frozen=True)

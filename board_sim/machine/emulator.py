@@ -128,6 +128,7 @@ class Machine:
         try:
             self._engine.emu_start(address | thumb, RETURN)
         except unicorn.UcError as error:
+            self.counter.check()
             cause = self._cause(error)
             raise FirmwareError(f"the firmware faulted in {self._place()}: {cause}") from error
         self.counter.check()

@@ -1,7 +1,9 @@
 """Which stage each byte of an image belongs to, found by following the addresses in its code."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,6 +16,45 @@ _Code = Iterable[tuple[int, int, str, str]]
 _NUMBER = re.compile(r"(?<!\w)-?(?:0x[0-9a-f]+|\d+)")
 _RV32_OFFSET = re.compile(r"(\w+), (?:(\w+), (-?\w+)|(-?\w+)\((\w+)\))")
 _RV32_USES = ("addi", "c.addi", "jalr", "lb", "lh", "lw")
+
+
+@dataclass(frozen=True)
+class Size:
+    """The memory of one function or variable."""
+
+    name: str
+    """Its name. Static ones that share a name are counted together."""
+    flash_bytes: int
+    """Its code, or its constant or initial value."""
+    ram_bytes: int
+    """What it takes of RAM."""
+
+
+def symbol_sizes(image: Image) -> list[Size]:
+    """The largest come first."""
+    flash: Counter[str] = Counter()
+    ram: Counter[str] = Counter()
+    for symbol in image.layout:
+        flash[symbol.source_name] += len(image.read(symbol))
+        ram[symbol.source_name] += symbol.size * image.in_ram(symbol)
+    return [Size(name, flash[name], ram[name]) for name, _ in (flash + ram).most_common()]
+
+
+def memory_by_owner(image: Image, roots: Mapping[str, Iterable[str]]) -> dict[str, tuple[int, int]]:
+    """The bytes of RAM and of flash that each owner's `roots` reach.
+
+    Libraries in assembly have functions that lie inside others, and each byte is counted once.
+    """
+    owned = symbols_by_owner(image, roots)
+    totals, counted_to = dict.fromkeys(owned, (0, 0)), 0
+    for symbol, owner in sorted((s, owner) for owner, symbols in owned.items() for s in symbols):
+        section = image.section_at(symbol.address)
+        if section is not None and not section.is_reservation:
+            end = min(symbol.address + symbol.size, section.end)
+            size, (ram, flash) = max(end - max(symbol.address, counted_to), 0), totals[owner]
+            totals[owner] = ram + size * section.in_ram, flash + size * bool(section.content)
+            counted_to = max(counted_to, end)
+    return totals
 
 
 def symbols_by_owner(image: Image, roots: Mapping[str, Iterable[str]]) -> dict[str, list[Symbol]]:
@@ -35,7 +76,7 @@ def symbols_by_owner(image: Image, roots: Mapping[str, Iterable[str]]) -> dict[s
 
 
 def _addresses(image: Image, symbol: Symbol) -> Iterable[int]:
-    """The addresses that a function makes, or the words of an object that point at a symbol."""
+    """The addresses that a function forms, or the words of an object that point at a symbol."""
     content = image.read(symbol)
     if not image.is_function(symbol):
         words = np.frombuffer(content, "<u4", len(content) // 4) & ~np.uint32(1)

@@ -1,91 +1,43 @@
-"""Measures a pipeline's modelled cycles and its memory against a board's budget."""
+"""Runs firmware on a recording, and measures its modelled cycles and its memory."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
+
+from numpy.typing import NDArray
 
 from ...codegen.pipelines.pipeline import Pipeline
 from ...codegen.stages.front_end import RATE_OF
 from ...common.errors import StethosError
 from ...common.progress import tracked
 from ...reference import RATE
-from ...reference.arrays import Samples
 from ..board import Board
-from ..building.image import CODE_RAM
+from ..hotspots.advice import advise
+from ..hotspots.dwarf import DamagedDebugInformation
+from ..hotspots.source_lines import source_lines
+from ..hotspots.stacks import stacks_of
+from ..hotspots.views import call_tree, line_costs
 from ..own_c.function import FunctionFirmware
 from ..running.firmware import HARNESS, Firmware
 from ..running.kit import KitFirmware
 from ..running.session import cut
-from .baseline import Change
-from .costs import Cost, Placement, StageCost, Tally, per_second, worth_placing
+from .call_paths import CallPath
+from .costs import Cost, StageCost, Tally, per_second, worth_placing
 from .counter import NOBODY
-from .footprint import symbols_by_owner
+from .emulator import Machine
+from .footprint import memory_by_owner, symbol_sizes
+from .limits import exceeded
+from .profile import Profile as Profile
 from .tracer import Added
 
 BLOCK = 64
 """Samples per call at 4 kHz: 16 ms, a usual size for a microphone's DMA buffer."""
 
 WIRING = "wiring"
-"""The name for cycles outside every stage, in the pipeline's own push."""
+"""The name for all that is outside every stage, such as the pipeline's own push."""
 
 AnyFirmware = Firmware | KitFirmware | FunctionFirmware
-
-_FROM_CYCLES = ("cycles_per_second", "cpu_load", "worst_block_cycles", "cpu_current_ua")
-
-
-@dataclass(frozen=True)
-class Profile:
-    """All cycles are modelled. They include the board's memory, or else its `flash_wait_factor`.
-
-    `zero_wait_cycles_per_second` has neither, and `added_cycles_per_second` is the rest by cause.
-
-    `ram_bytes` includes the stack. `cpu_current_ua` is the core's mean current if it sleeps at no
-    cost between blocks. `exceeded` lists what is over, and `changes` what differs from a baseline.
-    """
-
-    board: str
-    core: str
-    clock_hz: int
-    compiler: str
-    cycle_model: str
-    duration_s: float
-    input_rate_hz: int
-    cycles_per_second: int
-    zero_wait_cycles_per_second: int
-    stall_cycles_per_second: int
-    added_cycles_per_second: dict[str, int]
-    instructions_per_second: int
-    cpu_load: float
-    cpu_current_ua: float | None
-    worst_block_cycles: int
-    block_deadline_cycles: int
-    init_cycles: int
-    flush_cycles: int
-    margin: float
-    flash_wait_factor: float
-    flash_bytes: int
-    ram_bytes: int
-    stack_bytes: int
-    budget: dict[str, float]
-    stages: tuple[StageCost, ...]
-    functions: tuple[Cost, ...] = field(repr=False)
-    worth_placing: tuple[Placement, ...] = field(repr=False)
-    block_cycles: tuple[int, ...] = field(repr=False)
-    self_test_cycles: int | None = None
-    self_test_stack_bytes: int | None = None
-    self_test_flash_bytes: int | None = None
-    exceeded: tuple[str, ...] = ()
-    changes: tuple[Change, ...] | None = None
-
-    @property
-    def fits(self) -> bool:
-        return not self.exceeded
-
-    def to_json(self) -> dict[str, Any]:
-        content = asdict(self) | {"fits": self.fits}
-        del content["block_cycles"]
-        return content
 
 
 def rate_of(pipeline: Pipeline) -> int:
@@ -98,22 +50,28 @@ def rate_of(pipeline: Pipeline) -> int:
 
 def profile_firmware(
     firmware: AnyFirmware,
-    samples: Samples,
+    samples: NDArray[Any],
     board: Board,
     compiler: str = "zig",
-    block: int = BLOCK,
+    hotspots: bool = False,
 ) -> Profile:
-    """Push `samples` in blocks as long as `block` at 4 kHz. Init and flush are counted apart."""
-    rate = firmware.rate if isinstance(firmware, KitFirmware) else rate_of(firmware.pipeline)
+    """Push `samples` in blocks. Init and flush are counted apart.
+
+    With `hotspots`, the profile also has its call tree, its cycles by line and its advice.
+    """
+    rate = rate_of(firmware.pipeline) if isinstance(firmware, Firmware) else firmware.rate
+    size = firmware.block if isinstance(firmware, FunctionFirmware) else BLOCK * rate // RATE
+    block_s = size / rate if isinstance(firmware, FunctionFirmware) else BLOCK / RATE
     seconds, factor = len(samples) / rate, board.flash_wait_factor
     session = firmware.start(capture=(), memory=board.memory)
     machine = session.machine
     after_init, spent = Tally.of(machine), [0, _without_harness(machine.cycles())]
-    size = block * rate // RATE
-    for part in tracked(cut(samples, [size]), "profiling", -(-len(samples) // size)):
-        session.push(part)
+    root = machine.counter.follow_calls() if hotspots else None
+    for block in tracked(cut(samples, [size]), "profiling", -(-len(samples) // size)):
+        session.push(block)
         spent.append(_without_harness(machine.cycles()))
     tally = Tally.of(machine) - after_init
+    detail = {} if root is None else _hotspots(machine, root, seconds, factor)
     session.finish()
     spent.append(_without_harness(machine.cycles()))
 
@@ -128,6 +86,7 @@ def profile_firmware(
     ]
     by_symbol = {n: c / seconds for n, c in tally.stalls.items() if not n.startswith(HARNESS)}
     current, stack = board.run_current_ua_per_mhz, machine.stack_bytes()
+    heap = getattr(session, "heap_bytes", 0)
     result = Profile(
         board=board.name,
         core=board.core.name,
@@ -144,53 +103,50 @@ def profile_firmware(
         cpu_load=round(total / board.clock_hz, 5),
         cpu_current_ua=None if current is None else round(current * total / 1e6, 1),
         worst_block_cycles=max(blocks),
-        block_deadline_cycles=board.clock_hz * block // RATE,
+        block_deadline_cycles=int(round(board.clock_hz * block_s, 3)),
         init_cycles=init,
         flush_cycles=flush,
         margin=board.margin,
         flash_wait_factor=factor,
         flash_bytes=firmware.flash_bytes,
-        ram_bytes=firmware.image.ram_bytes + stack,
+        ram_bytes=firmware.image.ram_bytes + stack + heap,
         stack_bytes=stack,
+        heap_bytes=heap,
         budget=dict(board.budget),
         stages=tuple(
             StageCost(name or WIRING, *per_second(tally.owners[name], seconds, factor), *sizes)
-            for name, sizes in _sizes(firmware).items()
+            for name, sizes in _stage_sizes(firmware).items()
         ),
         functions=tuple(sorted(functions, key=lambda cost: -cost.cycles_per_second)),
         worth_placing=worth_placing(firmware.image, by_symbol, total),
         block_cycles=tuple(blocks),
+        sizes=tuple(s for s in symbol_sizes(firmware.image) if not s.name.startswith(HARNESS)),
+        **detail,
     )
-    return replace(result, exceeded=_exceeded(result, board))
+    return replace(result, exceeded=exceeded(result, board))
 
 
-def _sizes(firmware: AnyFirmware) -> dict[str, tuple[int, int]]:
+def _hotspots(machine: Machine, root: CallPath, seconds: float, factor: float) -> dict[str, Any]:
+    """The fields of a profile that say where its cycles go."""
+    warnings = []
+    try:
+        stacks = stacks_of(machine, root, source_lines(machine.image.elf), seconds, factor, HARNESS)
+    except DamagedDebugInformation as error:
+        warnings.append(f"the image has no cycles by line, since {error}")
+        stacks = stacks_of(machine, root, None, seconds, factor, HARNESS)
+    views = {"calls": call_tree(stacks), "lines": line_costs(stacks), "advice": advise(stacks)}
+    return views | {"warnings": tuple(warnings)}
+
+
+def _stage_sizes(firmware: AnyFirmware) -> dict[str, tuple[int, int]]:
     """The RAM and flash of each stage, and last of all that belongs to none."""
-    sizes, states = {}, firmware.state_bytes
-    for name, symbols in symbols_by_owner(firmware.image, firmware.roots).items():
-        placed = sum(symbol.size for symbol in symbols if symbol.address >= CODE_RAM)
-        sizes[name] = states[name] + placed, sum(len(firmware.image.read(s)) for s in symbols)
+    sizes = {
+        name: (firmware.state_bytes[name] + ram, flash)
+        for name, (ram, flash) in memory_by_owner(firmware.image, firmware.roots).items()
+    }
     ram, flash = map(sum, zip(*sizes.values(), strict=True))
     return sizes | {NOBODY: (firmware.image.ram_bytes - ram, firmware.flash_bytes - flash)}
 
 
 def _without_harness(by_owner: Mapping[str, int]) -> int:
     return sum(by_owner.values()) - by_owner[HARNESS]
-
-
-def _exceeded(result: Profile, board: Board) -> tuple[str, ...]:
-    limits = [
-        ("worst_block_cycles", result.block_deadline_cycles, "the block's deadline"),
-        ("ram_bytes", board.ram_bytes, "the board's RAM"),
-        ("flash_bytes", board.flash_bytes, "the board's flash"),
-        *((figure, limit, "its budget") for figure, limit in board.budget.items()),
-    ]
-    found = []
-    for figure, limit, what in limits:
-        used, note = getattr(result, figure), ""
-        if figure in _FROM_CYCLES and board.margin:
-            digits = None if isinstance(used, int) else 5
-            used, note = round(used * (1 + board.margin), digits), " with the margin"
-        if limit is not None and used > limit:
-            found.append(f"{figure} is {used:,}{note}, and {what} is {limit:,.11g}")
-    return tuple(found)

@@ -1,1 +1,1 @@
-"""A user's own C function on a simulated board, with a C library and CMSIS-DSP."""
+"""A user's own function on a simulated board, built from C or C++ or taken from an image."""

@@ -1,179 +1,121 @@
-"""Compiles a user's C where it lies, and links it with what it needs of the libraries."""
+"""Compiles a user's C and C++ where it lies, for linking with their objects and archives."""
 
 import re
-import shutil
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
-from ...codegen.library.c_text import check_identifier
 from ...codegen.library.layout import KERNELS
 from ...common.errors import StethosError
 from ...common.parallel import ALL_CORES, in_order
-from ..building.cache import cached, key_of
-from ..building.compiler import Compiler, harness_file, run_compiler, target_flags
+from ..building.compiler import Compiler, run_compiler
 from ..building.cores import Core
 from ..building.image import Image
 from . import libraries
-from .libraries import Library
+from .binaries import Objects, is_binary, read_objects
+from .endings import BINARIES, CPP, SOURCES
+from .entry import find_function
+from .linking import Linker
+from .toolchain import Toolchain
 
-ENDINGS = (".c", ".s", ".S")
+_LEAN_CPP = ("-fno-exceptions", "-fno-rtti")
+"""Most firmware is built with these. They are dropped for code that needs either feature."""
 
-_FLAGS = (
-    "-std=gnu11 -O2 -DNDEBUG -fomit-frame-pointer -fno-math-errno -fno-sanitize=undefined"
-    " -fno-stack-protector -ffunction-sections -fdata-sections -fno-unwind-tables"
-    " -fno-asynchronous-unwind-tables -DARM_MATH_LOOPUNROLL"
-)
-_FPU = {
-    "cortex-m4": ("+vfp4d16sp", "-mfpu=fpv4-sp-d16"),
-    "cortex-m33": ("+fp_armv8d16sp", "-mfpu=fpv5-sp-d16"),
-}
-"""For zig and for GCC: the single-precision unit that nearly all chips with these cores have."""
-
-_UNDEFINED = re.compile(r"undefined (?:hidden )?(?:symbol: |reference to `)(\w+)")
-_NO_CMSIS = re.compile(r"\b(arm_\w+|dsp/\w+)\.h(' file not found|: No such file)")
+_NEEDS_FULL_CPP = re.compile(r"exception(s| handling) disabled|(requires|with) .?-f(no-)?rtti")
+_NEEDS_CMSIS = re.compile(r"\b(arm_\w+|dsp/\w+)\.h(' file not found|: No such file)")
 
 
-def build_function(
+def build_image(
     sources: Sequence[Path],
     includes: Sequence[Path],
     functions: Sequence[str],
     core: Core,
     compiler: Compiler,
-) -> Image:
-    """An image of `functions` and all that they reach. A folder in `sources` means its files."""
-    for name in functions:
-        check_identifier(name)
+) -> tuple[Image, list[str]]:
+    """An image of `functions` and all that they reach, and the symbols of those functions.
+
+    A folder in `sources` stands for its source files.
+    """
     for folder in includes:
         if not folder.is_dir():
             raise StethosError(f"{folder}: no such include folder")
     files = list({file.resolve(): file for path in sources for file in _files(path)}.values())
+    objects = {
+        file: read_objects(file, str(file), core) for file in files if file.suffix in BINARIES
+    }
+    # Code that is compiled here must pass floats as the given objects do.
+    toolchain = Toolchain(
+        compiler, core, not objects or any(o.hard_float for o in objects.values())
+    )
+    own = [*_named_in_flags(compiler), *includes, *(file.parent for file in files)]
+    folders = [*dict.fromkeys(own), KERNELS / "include", KERNELS / "src", libraries.SUPPORT]
     with tempfile.TemporaryDirectory(prefix="stethos-", ignore_cleanup_errors=True) as work:
-        build = _Build(Path(work), core, compiler, [*includes, *(file.parent for file in files)])
-        build.add_own(files)
-        image = Image(build.link(functions, {file.resolve() for file in files}), core)
-    for name in functions:
-        if name not in image.symbols or not image.is_function(image.symbols[name]):
-            raise StethosError(
-                f"{', '.join(map(str, sources))}: has no function {name}, or it is static"
-            )
-    return image
+        compiled = _compile([f for f in files if f not in objects], toolchain, folders, Path(work))
+        objects |= {f: read_objects(o, str(f), core) for f, o in compiled.items() if is_binary(o)}
+        symbols = _symbols(functions, list(objects.values()), ", ".join(map(str, sources)))
+        linker = Linker(toolchain, folders, Path(work))
+        for file in sorted(files, key=lambda file: file.suffix == ".a"):
+            linker.add_own(file, compiled.get(file, file), objects.get(file))
+        return Image(linker.link(symbols), core), symbols
 
 
 def _files(path: Path) -> list[Path]:
     if path.is_dir():
-        if found := sorted(file for file in path.glob("[!.]*") if file.suffix in ENDINGS):
+        if found := sorted(file for file in path.glob("[!.]*") if file.suffix in SOURCES):
             return found
-        raise StethosError(f"{path}: holds no C file")
+        raise StethosError(f"{path}: holds no C or C++ file")
     if not path.is_file():
         raise StethosError(f"{path}: no such file")
-    if path.suffix not in ENDINGS:
-        raise StethosError(f"{path}: not C or assembly: its ending must be {' or '.join(ENDINGS)}")
+    if path.suffix not in SOURCES + BINARIES:
+        raise StethosError(
+            f"{path}: its ending must be one of {' '.join(SOURCES + BINARIES)}."
+            " Give a linked image as --elf"
+        )
     return [path]
 
 
-def _target(core: Core, compiler: Compiler) -> list[str]:
-    flags = target_flags(core, compiler)
-    if core.name not in _FPU or any(f.startswith("-mfloat-abi=soft") for f in compiler.flags):
-        return flags
-    zig, gcc = _FPU[core.name]
-    if not compiler.is_zig:
-        return [*flags, gcc, "-mfloat-abi=hard"]
-    return [f + "hf" * f.endswith("-eabi") + zig * f.startswith("-mcpu=") for f in flags]
+def _named_in_flags(compiler: Compiler) -> list[Path]:
+    words = " ".join(["", *compiler.flags])
+    return [Path(name) for name in re.findall(r" -(?:I|isystem) ?(.+?)(?= -|$)", words)]
 
 
-class _Build:
-    def __init__(self, work: Path, core: Core, compiler: Compiler, folders: list[Path]) -> None:
-        self._work, self._core, self._compiler = work, core, compiler
-        self._target, self._objects = _target(core, compiler), list[str]()
-        words = " ".join(["", *compiler.flags])
-        given = [Path(name) for name in re.findall(r" -(?:I|isystem) ?(.+?)(?= -|$)", words)]
-        self._folders = list(dict.fromkeys([*given, *folders]))
+def _compile(
+    files: list[Path],
+    toolchain: Toolchain,
+    folders: list[Path],
+    work: Path,
+    cpp_flags: Sequence[str] = _LEAN_CPP,
+) -> dict[Path, Path]:
+    """The object of each file. None is cached, since it changes with any header that it reaches.
 
-    def _flags(self, first: Iterable[str] = ()) -> list[str]:
-        folders = [*self._folders, KERNELS / "include", KERNELS / "src", libraries.SUPPORT]
-        flags = [*self._target, *_FLAGS.split()]
-        if self._compiler.is_zig:
-            flags += ["-fhosted", *libraries.libc_headers(self._core)]
-        return [*flags, *first, *self._compiler.flags, *(f"-I{folder}" for folder in folders)]
+    If the files need CMSIS-DSP, its folder is added to `folders`.
+    """
 
-    def _keep(self, compiled: Iterable[Path]) -> None:
-        """Short names keep the linker's command within the length that Windows allows."""
-        for path in compiled:
-            self._objects.append(f"{len(self._objects)}.o")
-            shutil.copyfile(path, self._work / self._objects[-1])
+    def compile_one(number: int) -> Path:
+        file, output = files[number], work / f"own{number}.o"
+        flags = ["-g", *(cpp_flags if file.suffix in CPP else ()), *toolchain.compiler.flags]
+        arguments = [*toolchain.arguments(file, flags, folders), "-c", "-o", str(output)]
+        run_compiler(toolchain.compiler, arguments, str(work), Path.cwd())
+        return output
 
-    def add_own(self, files: list[Path]) -> None:
-        """These are never cached, since they change with any header that they reach."""
-
-        def compile_one(number: int) -> Path:
-            output = self._work / f"own{number}.o"
-            arguments = [*self._flags(), "-c", str(files[number]), "-o", str(output)]
-            run_compiler(self._compiler, arguments, str(self._work), Path.cwd())
-            return output
-
-        try:
-            with in_order(compile_one, range(len(files)), ALL_CORES) as compiled:
-                self._keep(list(compiled))
-        except StethosError as error:
-            if not _NO_CMSIS.search(str(error)) or libraries.cmsis(self._folders):
-                raise
-            self._folders.append(libraries.fetched_cmsis())
-            self.add_own(files)
-
-    def _from_library(self, wanted: tuple[Library, Path]) -> Path:
-        """Cached by its preprocessed text, since a user's headers and macros may change it."""
-        library, file = wanted
-        flags, work = [*self._flags(library.flags), "-w"], str(self._work)
-        text = run_compiler(self._compiler, [*flags, "-E", "-P", str(file)], work, Path.cwd())
-        key = key_of(self._compiler.identity(), self._target, _FLAGS, library.flags, text)
-
-        def make(output: Path) -> None:
-            arguments = [*flags, "-c", str(file), "-o", str(output)]
-            run_compiler(self._compiler, arguments, work, Path.cwd())
-
-        return cached(f"{key}.o", make)
-
-    def link(self, keep: Sequence[str], used: set[Path]) -> Path:
-        """Each attempt names what is missing, and the next has the files that define that."""
-        is_zig = self._compiler.is_zig
-        script = f"EXTERN({' '.join(keep)})\n{harness_file('link.ld')}"
-        (self._work / "link.ld").write_text(script, "utf-8")
-        flags = [*self._target, "-O2", "-Wl,-T,link.ld", "-Wl,--gc-sections", f"-Wl,-e,{keep[0]}"]
-        flags += ["-g"] if is_zig else ["-nostdlib", *self._compiler.flags, "-lm", "-lc", "-lgcc"]
-        offered = [libraries.cmsis(self._folders), libraries.STETHOS]
-        offered += [libraries.RUNTIME, libraries.musl(self._core)] * is_zig
-        lacks_libc = is_zig
-        while True:
-            try:
-                arguments = [*self._objects, *flags, "-o", "image.elf"]
-                run_compiler(self._compiler, arguments, str(self._work))
-                return self._work / "image.elf"
-            except StethosError as error:
-                if not (missing := list(dict.fromkeys(_UNDEFINED.findall(str(error))))):
-                    raise
-            found = [_definitions(symbol, filter(None, offered)) for symbol in missing]
-            if fresh := list(dict.fromkeys(p for each in found for p in each if p[1] not in used)):
-                used.update(file for _, file in fresh)
-                with in_order(self._from_library, fresh, ALL_CORES) as compiled:
-                    self._keep(compiled)
-            elif lacks_libc:
-                self._keep([libraries.zig_libc(self._target)])
-                lacks_libc = False
-            else:
-                raise StethosError(_unresolved(missing))
+    try:
+        with in_order(compile_one, range(len(files)), ALL_CORES) as compiled:
+            return dict(zip(files, compiled, strict=True))
+    except StethosError as error:
+        if cpp_flags and _NEEDS_FULL_CPP.search(str(error)):
+            return _compile(files, toolchain, folders, work, ())
+        if not _NEEDS_CMSIS.search(str(error)) or libraries.cmsis(folders):
+            raise
+    folders.append(libraries.fetched_cmsis())
+    return _compile(files, toolchain, folders, work, cpp_flags)
 
 
-def _definitions(symbol: str, offered: Iterable[Library]) -> list[tuple[Library, Path]]:
-    for library in offered:
-        if files := library.files_for(symbol):
-            return [(library, file) for file in files]
-    return []
+def _symbols(functions: Sequence[str], objects: list[Objects], where: str) -> list[str]:
+    """A C name that the objects do not show is left to the linker: with -flto they show none."""
+    defined = {symbol for each in objects for symbol in each.functions}
 
+    def symbol(name: str) -> str:
+        is_c_name = re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII)
+        return name if is_c_name and not defined else find_function(name, defined, where)
 
-def _unresolved(symbols: list[str]) -> str:
-    if any(symbol.startswith("arm_") for symbol in symbols):
-        hint = "For CMSIS-DSP, keep its Source folder beside its Include folder"
-    else:
-        hint = "The simulated board has no heap, files or console"
-    return f"the C uses {', '.join(symbols)}, which no file defines; add files with --c. {hint}"
+    return list(map(symbol, functions))

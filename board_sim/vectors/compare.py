@@ -32,13 +32,17 @@ def compare_outputs(
         _compare(vectors, folder, stage, models, tolerance)
         for stage in tracked(stages, "comparing", len(stages))
     ]
+    return result_of(str(folder), differences)
+
+
+def result_of(target: str, differences: Sequence[Difference]) -> VectorCheck:
     outcomes = [
         Outcome(each.stage, case.input, "failed" if case.fault else "passed", each.message(case))
         for each in differences
         for case in each.cases
     ]
     values = sum(case.values for each in differences for case in each.cases)
-    return VectorCheck(str(folder), values, tuple(outcomes), (), differences=tuple(differences))
+    return VectorCheck(target, values, tuple(outcomes), (), differences=tuple(differences))
 
 
 def _compare(

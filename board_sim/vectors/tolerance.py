@@ -40,47 +40,62 @@ class Tolerance:
 
 @dataclass(frozen=True)
 class CaseDifference:
-    """The greatest error is at `index`, which counts values: in `record`, and there in `column`.
-
-    The SNR is None where there is no error or no signal. `unpaired` counts the records or events
-    that only one side has, and `max_shift` is the farthest that an event moved. `fault` says why
-    the case fails, and is empty if it passes.
-    """
+    """One stage on one case."""
 
     input: str
+    """The name of the case."""
     values: int
+    """How many values were compared."""
     max_error: float = 0
+    """The greatest error, in the last bit."""
     index: int | None = None
+    """Where that error is, counted in values."""
     record: int | None = None
+    """The record that holds it."""
     column: int | None = None
+    """Its place in that record."""
     snr_db: float | None = None
+    """The SNR, or `null` if there is no error or no signal."""
     unpaired: int = 0
+    """The records or events that only one side has."""
     max_shift: float | None = None
+    """The farthest that an event has moved."""
     fault: str = ""
+    """Why the case fails. It is empty if the case passes."""
 
 
 @dataclass(frozen=True)
 class Difference:
-    """One stage over all cases. `input`, `index`, `record` and `column` place `max_error`.
-
-    `diagnosis` puts `delay` (in records), `scale` and `byte_swapped` in words. `sides` has the
-    expected and actual records of the case that `shown` names, to draw.
-    """
+    """One stage over all cases."""
 
     stage: str
+    """The stage's name."""
     max_error: float
+    """The greatest error of any case, in the last bit."""
     input: str | None
+    """The case that has that error."""
     index: int | None
+    """Where it is in that case, counted in values."""
     record: int | None
+    """The record that holds it."""
     column: int | None
+    """Its place in that record."""
     snr_db: float | None
+    """The SNR over all cases, or `null` if there is no error or no signal."""
     delay: float
+    """A constant delay that was recognised, in records. It is positive if yours are late."""
     scale: float
+    """A power of two or a change of sign that was recognised, or else 1."""
     byte_swapped: bool
+    """Whether the values have their bytes in the other order."""
     diagnosis: str
+    """The cause that was recognised, in words. A delay of events is given only here."""
     cases: tuple[CaseDifference, ...]
+    """The same figures for each case."""
     shown: str = field(repr=False)
+    """The case that a report draws. It is not in the JSON."""
     sides: tuple[Floats, Floats] = field(repr=False, compare=False)
+    """The expected and the actual records of that case. They are not in the JSON."""
 
     def message(self, case: CaseDifference) -> str:
         cause = f"; {self.diagnosis}" if self.diagnosis else ""

@@ -3,12 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from .. import inputs, options
+from ...common.errors import StethosError
+from .. import inputs, options, own_c
 from ..output import BAD_INPUT, FAILED, print_json, print_table, say, warn
 
 if TYPE_CHECKING:
@@ -31,7 +32,6 @@ MinSnr = Annotated[
 MaxShift = Annotated[
     float | None, Option(metavar="N", help="Allow each event to move by N samples.")
 ]
-Junit = Annotated[Path | None, Option(metavar="OUT.xml", help="Also write JUnit XML.")]
 
 
 @command.command()
@@ -83,11 +83,12 @@ def write(
 @command.command()
 def check(
     folder: Folder,
+    more: Annotated[list[str] | None, Argument(metavar="", hidden=True)] = None,
     backend: Annotated[
         str | None,
         Option(
             metavar="reference|fixed|c|board",
-            help="By default c, or board if --board or a cross compiler is given.",
+            help="The layer that runs: by default c, or board with --board or a cross compiler.",
         ),
     ] = None,
     board: Annotated[
@@ -103,42 +104,44 @@ def check(
     port: Annotated[
         str | None, Option("--port", metavar="PORT", help="The serial port of a board's runner.")
     ] = None,
-    baud: Annotated[int, Option(min=1, metavar="RATE", help="Of --port.")] = 115200,
+    baud: Annotated[int, Option(min=1, metavar="RATE", help="The baud rate of --port.")] = 115200,
     timeout: Annotated[
         float, Option(metavar="SECONDS", help="How long --port may be silent.")
     ] = 10.0,
+    c: own_c.Files = None,
+    elf: own_c.Elf = None,
+    entry: own_c.Entry = None,
+    init: own_c.Init = None,
+    include: own_c.Includes = None,
+    block: own_c.Block = None,
+    sample: own_c.Sample = None,
     max_error: MaxError = None,
     min_snr: MinSnr = None,
     max_shift: MaxShift = None,
-    junit: Junit = None,
+    junit: options.Junit = None,
     jobs: options.Jobs = 1,
     as_json: options.Json = False,
 ) -> None:
-    """Run vectors on a back end, on your copy of the C, or on a real board."""
-    from ..._vectors import check_vectors
+    """Run vectors on a back end, on your own C or function, or on a real board."""
+    from ..._vectors import check_c, check_vectors
 
     options.on_one_core(jobs)
     for option, given in (("--baud", baud != 115200), ("--timeout", timeout != 10.0)):
         options.no_effect(given and port is None, option, "it is for --port")
-    result = check_vectors(
-        folder,
-        backend=backend,
-        board=board,
-        stages=stages or (),
-        method=method,
-        models=models,
-        plugins=plugins or (),
-        sources=sources,
-        cc=cc,
-        cflags=cflags,
-        port=port,
-        baud=baud,
-        timeout_s=timeout,
-        min_snr_db=min_snr,
-        max_error=max_error,
-        max_shift=max_shift,
-        junit=junit,
-    )
+    others, c = own_c.code_apart(more, c)
+    if others:
+        raise StethosError(f"{others[0]}: one argument too many; check takes one folder")
+    shared: dict[str, Any] = {"stages": stages or (), "plugins": plugins or (), "models": models}
+    shared |= {"board": board, "cc": cc, "cflags": cflags, "junit": junit}
+    shared |= {"max_error": max_error, "min_snr_db": min_snr, "max_shift": max_shift}
+    ours: dict[str, Any] = {"backend": backend, "method": method, "sources": sources, "port": port}
+    if own := own_c.keywords(
+        c=c, elf=elf, entry=entry, init=init, include=include, block=block, sample=sample
+    ):
+        own_c.refuse(ours)
+        result = check_c(folder, **own, **shared)
+    else:
+        result = check_vectors(folder, baud=baud, timeout_s=timeout, **ours, **shared)
     print_json(result.to_json()) if as_json else show(result)
     _conclude(result)
 
@@ -156,7 +159,7 @@ def compare(
     max_error: MaxError = None,
     min_snr: MinSnr = None,
     max_shift: MaxShift = None,
-    junit: Junit = None,
+    junit: options.Junit = None,
     report: options.Report = None,
     jobs: options.Jobs = 1,
     as_json: options.Json = False,

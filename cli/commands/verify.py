@@ -26,8 +26,9 @@ def command(
     sources: options.Sources = None,
     cc: options.Compiler = None,
     every_stage: Annotated[
-        bool, typer.Option("--all", help="A row for each stage, and not for each job.")
+        bool, typer.Option("--all", help="Show a row for each stage, and not for each job.")
     ] = False,
+    junit: options.Junit = None,
     report: options.Report = None,
     channel: options.Channel = None,
     rate: options.Rate = None,
@@ -36,38 +37,44 @@ def command(
     jobs: options.Jobs = 1,
 ) -> None:
     """Check that fixed point, host C and firmware agree bit for bit."""
-    from ..._profile import profile
     from ..._verify import verify
+    from ...board_sim.junit import Case, reporting
     from ...common.files import check_writable
 
     files = inputs.expand(names or [], rate)
-    if report:
-        check_writable(report, files)
-    recordings, unread = inputs.read_all(files, channel, rate, encoding)
-    if unread and not recordings:
-        raise typer.Exit(BAD_INPUT)
+    for path in filter(None, [report, junit]):
+        check_writable(path, [*files, board])
     build: dict[str, Any] = {"board": board, "models": models, "sources": sources, "cc": cc}
-    build["plugins"] = plugins or ()
-    result = verify(*recordings, stages=stages or (), method=method, jobs=jobs, **build)
-    print_json(result.to_json()) if as_json else show(
-        result, every_stage or bool(stages or plugins)
-    )
+    build |= {"plugins": plugins or (), "stages": stages or ()}
+    with reporting(junit, "verify") as cases:
+        recordings, unread = inputs.read_all(files, channel, rate, encoding)
+        if unread and not recordings:
+            raise StethosError("no recording could be read")
+        result = verify(*recordings, method=method, jobs=jobs, **build)
+        cases += [Case.of(each.job, each.name, _fault(each, result)) for each in result.stages]
+        if unread:
+            cases.append(Case("check", "reads its input", "error", "a recording could not be read"))
+    if as_json:
+        print_json(result.to_json())
+    else:
+        show(result, every_stage or bool(stages or plugins))
     for warning in result.warnings:
         warn(f"warning: {warning}")
     if report:
-        from ..reports.firmware import write_firmware_report
+        from ..reports.firmware import write_verification_report
 
-        try:
-            first = next(iter(recordings), None)
-            costs = [profile(first, stages=stages or (), method=method or "default", **build)]
-        except StethosError as error:
-            warn(f"warning: {report}: has no profile: {error}")
-            costs = []
-        write_firmware_report(report, board, result, *costs)
+        build["method"] = method or "default"
+        write_verification_report(report, result, next(iter(recordings), None), build)
     if not result.bit_exact:
         warn(f"mismatch: {result.first_mismatch}")
         raise typer.Exit(FAILED)
     raise typer.Exit(BAD_INPUT if unread else 0)
+
+
+def _fault(check: "StageCheck", result: "Verification") -> str:
+    if not check.mismatches:
+        return ""
+    return f"{check.mismatches:,} values differ. The first of any stage: {result.first_mismatch}"
 
 
 def show(result: "Verification", every_stage: bool = False) -> None:

@@ -34,6 +34,8 @@ def test_stages_and_functions_each_add_up_to_the_total(profile):
     assert list(by_name(result["stages"])) == ["dc", "stft", "wiring"]
     for costs in (result["stages"], result["functions"]):
         assert sum(by_name(costs).values()) == pytest.approx(total, abs=len(costs))
+    assert sum(line["cycles_per_second"] for line in result["lines"]) == total
+    assert [call["total_cycles_per_second"] for call in result["calls"]] == [total]
     assert result["cpu_load"] == pytest.approx(total / 64e6, abs=1e-5)
     assert result["cpu_current_ua"] == pytest.approx(52 * total / 1e6, abs=0.1)
     assert "pipeline_dc_push" in profile("--functions")[1]
@@ -74,7 +76,10 @@ def test_an_input_rate_adds_the_front_end(profile):
     assert result["self_test_flash_bytes"] > 2000  # Its beat has 2,000 samples.
 
 
-@pytest.mark.parametrize("base", ["nrf52840", "rp2040", "esp32c3"])
+@pytest.mark.parametrize(
+    "base",
+    ["nrf52840", *(pytest.param(b, marks=pytest.mark.exhaustive) for b in ("rp2040", "esp32c3"))],
+)
 def test_what_is_placed_in_ram_no_longer_stalls_and_counts_as_ram(profile, base):
     flags = "-DSTETHOS_HOT_CODE_IN_RAM -DSTETHOS_HOT_TABLES_IN_RAM"
     plain, placed = (profile("--json", "--board", base, "--cflags", f)[1] for f in ("", flags))

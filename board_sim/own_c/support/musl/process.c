@@ -1,12 +1,12 @@
-/* The little that the C library expects of an operating system. */
+/* What musl keeps for a process, and its report of a failed assertion. */
 
 int *__errno_location(void) {
     static int number;
     return &number;
 }
 
-void abort(void) {
-    __builtin_trap();
+int *___errno_location(void) {
+    return __errno_location();
 }
 
 void __assert_fail(const char *condition, const char *file, int line, const char *function) {
