@@ -72,10 +72,8 @@ def profile(
         rate = input_rate
         firmware = KitFirmware(pipeline, target.core, rate, copy.root, compiler)
     audios = [as_audio(each) for each in (recording, *more) if each is not None]
-    profiles = [
-        profile_firmware(firmware, _samples(audio, rate), target, compiler.name, hotspots=True)
-        for audio in audios or [None]
-    ]
+    inputs = [_samples(audio, rate) for audio in audios] or [_samples(None, rate)]
+    profiles = [profile_firmware(firmware, x, target, compiler.name, hotspots=True) for x in inputs]
     result = worst_of(profiles, [audio.name for audio in audios], target)
     if sources is None:
         result = _with_own_paths(result, pipeline)

@@ -28,8 +28,8 @@ HEAP_ROOM = 16 << 20
 """RAM goes on for this many bytes after the variables, which is where a heap grows."""
 
 _PAGE = 4096
-_CODE = unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC
-_DATA = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
+_CODE: int = unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC
+_DATA: int = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
 _PERIPHERALS = (range(0x4000_0000, 0x7000_0000), range(0xD000_0000, 0x1_0000_0000))
 
 

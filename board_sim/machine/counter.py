@@ -74,7 +74,7 @@ class CycleCounter:
     @property
     def path(self) -> CallPath:
         """The chain of calls to the block that ran last."""
-        return self.paths.by_number[self.state.path]
+        return self.paths.by_number[int(self.state.path)]
 
     def follow_calls(self) -> CallPath:
         """From now on, count each chain of calls apart. All of them begin at the returned root."""

@@ -79,13 +79,18 @@ class Machine:
 
     def _load(self, scratch: range) -> None:
         mapped, strays = address_space.regions(self.image.sections, scratch), self._strays
+
+        def note_stray(_engine: unicorn.Uc, _kind: int, address: int, *_: object) -> bool:
+            strays.append(address)
+            return False  # The access is not mended, so the core faults.
+
         for start, end, rights in mapped:
             self._engine.mem_map(start, end - start, rights)
         # A memory hook slows every page that it covers, so these cover only the gaps.
         for first, last in address_space.gaps(mapped):
             self._engine.hook_add(
                 unicorn.UC_HOOK_MEM_READ_UNMAPPED | unicorn.UC_HOOK_MEM_WRITE_UNMAPPED,
-                lambda _engine, _kind, address, *_: bool(strays.append(address)),
+                note_stray,
                 begin=first,
                 end=last,
             )

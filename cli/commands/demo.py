@@ -5,7 +5,7 @@ import typer
 from .. import options
 from ..findings import show_analysis
 from ..output import FAILED, print_json, say, warn
-from .profile import show as show_profile
+from ..profile_text import show as show_profile
 from .verify import show as show_verification
 
 

@@ -128,8 +128,8 @@ def command(
         audios = [inputs.read(file, channel, rate, encoding) for file in files]
         shared: dict[str, Any] = {"cc": cc, "cflags": cflags, "input_rate": input_rate}
         shared |= {"baseline": baseline, "max_increase": max_increase}
-        run = partial(profile_c if own else profile, *audios, **own or pipeline, **shared)
-        results = _on_each_board(run, chosen)
+        run: Callable[..., Profile] = profile_c if own else profile
+        results = _on_each_board(partial(run, *audios, **(own or pipeline), **shared), chosen)
         cases += [
             case for board, result in results.items() for case in profile_cases(result, board)
         ]

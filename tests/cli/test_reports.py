@@ -42,6 +42,37 @@ addEventListener("load", async () => {
 });
 </script>"""
 
+FLAME_PROBE = """<script>
+addEventListener("load", () => {
+  const buttons = [...document.querySelectorAll(".flame button")];
+  const width = button => button.getBoundingClientRect().width / buttons[0].offsetWidth;
+  const widths = () => Object.fromEntries(buttons.map(each => [each.textContent, width(each)]));
+  const click = name => {
+    const button = buttons.find(each => each.textContent === name);
+    button.scrollIntoView({block: "center"});
+    const box = button.getBoundingClientRect();
+    document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2).click();
+    return widths();
+  };
+  document.title = JSON.stringify({
+    whole: widths(),
+    zoomed: click("spin<20>"),
+    caption: document.querySelector(".flame > p").textContent,
+    again: click("all"),
+    hottest: document.querySelector(".hottest").innerText,
+    overflow: document.documentElement.scrollWidth > innerWidth,
+  });
+});
+</script>"""
+
+SPINNING = """template <int N> __attribute__((noinline)) void spin() {
+    for (volatile int i = 0; i < N; i = i + 1) {} // <b>
+}
+void f(const short *, short *out, unsigned n) {
+    while (n--) { spin<20>(); spin<60>(); out[n] = 1; }
+}
+"""
+
 
 @pytest.fixture
 def page(cli, tmp_path, monkeypatch):
@@ -130,9 +161,14 @@ def test_the_firmware_page_has_the_figures_that_were_printed(cli, tmp_path):
             assert part in page
 
 
-@pytest.mark.skipif("STETHOS_BROWSER" not in os.environ, reason="set STETHOS_BROWSER to Chromium")
-def test_in_a_browser(page, tmp_path):
-    (tmp_path / "probed.html").write_text(page + PROBE, "utf-8")
+needs_a_browser = pytest.mark.skipif(
+    "STETHOS_BROWSER" not in os.environ, reason="set STETHOS_BROWSER to Chromium"
+)
+
+
+def seen_in(page, tmp_path):
+    """What the page's probe has put in its title."""
+    (tmp_path / "probed.html").write_text(page, "utf-8")
     flags = [
         "--headless",
         "--disable-gpu",
@@ -154,11 +190,33 @@ def test_in_a_browser(page, tmp_path):
         encoding="utf-8",
         timeout=180,
     )
-    seen = json.loads(html.unescape(re.search("<title>(.*)</title>", done.stdout)[1]))
+    return json.loads(html.unescape(re.search("<title>(.*)</title>", done.stdout)[1]))
+
+
+@needs_a_browser
+def test_in_a_browser(page, tmp_path):
+    seen = seen_in(page + PROBE, tmp_path)
     assert seen["heading"] == NAME
     assert len(seen["widths"]) == 2
     assert min(seen["widths"]) > 1000
     assert seen["durations"] == [12, 12]
     assert seen["times"] == pytest.approx([6, 6], abs=0.1)
     assert seen["playhead"]
+    assert not seen["overflow"]
+
+
+@needs_a_browser
+def test_the_flame_graph_zooms_in_a_browser(cli, tmp_path):
+    (tmp_path / "my.cpp").write_text(SPINNING)
+    soundfile.write(tmp_path / "a.wav", demo_recording(0.5), 4000)
+    options = "--c", tmp_path / "my.cpp", "--entry", "f", "--json", "--report", tmp_path / "a.html"
+    result = json.loads(cli("profile", tmp_path / "a.wav", *options)[1])
+    seen = seen_in((tmp_path / "a.html").read_text("utf-8") + FLAME_PROBE, tmp_path)
+    cycles = {call["name"]: call["total_cycles_per_second"] for call in result["calls"][0]["calls"]}
+    shares = {"all": 1, "f": 1} | {n: c / result["cycles_per_second"] for n, c in cycles.items()}
+    assert seen["whole"] == seen["again"] == pytest.approx(shares, abs=0.005)
+    assert seen["zoomed"] == pytest.approx(shares | {"spin<20>": 1, "spin<60>": 0}, abs=0.005)
+    assert seen["caption"].startswith(f"spin<20>: {cycles['spin<20>']:,} cycles per second")
+    assert seen["hottest"].startswith(f"{result['lines'][0]['cycles_per_second']:,}")
+    assert seen["hottest"].endswith(SPINNING.splitlines()[1])
     assert not seen["overflow"]

@@ -129,8 +129,8 @@ def test_fewer_values_of_another_type_at_another_rate(cli, tmp_path):
 
 
 def test_a_result_that_is_always_zero_is_a_status_and_silence_is_reported(tmp_path):
-    code = "int f(const short *in, short *out, unsigned n) { while (n--) out[n] = G * in[n]; return 0; }"
-    (tmp_path / "my.c").write_text(code)
+    body = "while (n--) out[n] = G * in[n]; return 0;"
+    (tmp_path / "my.c").write_text(f"int f(const short *in, short *out, unsigned n) {{ {body} }}")
     result = stethos.profile_c("in.wav", c="my.c", entry="f", out="out.npy", cflags="-DG=-1")
     np.testing.assert_array_equal(np.load("out.npy"), -SAMPLES)
     assert result.warnings == ()
