@@ -31,6 +31,15 @@ I2S = replace(
 RATE_OF[I2S] = RATE_OF[FRONT_END_16000]
 
 
+def _as_in_firmware(rate: int) -> Stage:
+    """The front end as `stethos_init` sets it up, with the spike remover."""
+    stage = FRONT_ENDS[rate]
+    assert isinstance(stage.c, Streaming)
+    init = f"{stage.c.init} stethos_front_end_remove_spikes(self);"
+    RATE_OF[stage := replace(stage, c=replace(stage.c, init=init))] = rate
+    return stage
+
+
 def _profile(stage: Stage, samples: Samples, board: str = "nrf52832") -> Profile:
     target = load_board(board)
     return profile_firmware(Firmware(Pipeline([stage]), target.core), samples, target)
@@ -46,7 +55,8 @@ def _millions(cycles: float) -> str:
 
 def _by_rate(x: Floats) -> str:
     rows = []
-    for rate, stage in FRONT_ENDS.items():
+    for rate in FRONT_ENDS:
+        stage = _as_in_firmware(rate)
         m4, m0 = (_profile(stage, _at(x, rate), board) for board in ("nrf52832", "rp2040"))
         cycles = m4.zero_wait_cycles_per_second, m4.cycles_per_second
         figures = map(_millions, (*cycles, m0.zero_wait_cycles_per_second))
@@ -63,7 +73,7 @@ def _by_fault(x: Floats) -> str:
     rows = []
     for name, sound in (*sounds.items(), ("lost_packets", sounds["clean"])):
         gaps = lost & (name == "lost_packets")
-        narrow = _profile(FRONT_END_16000, np.where(gaps, np.int16(0), sound))
+        narrow = _profile(_as_in_firmware(rate), np.where(gaps, np.int16(0), sound))
         wide = _profile(I2S, np.where(gaps, np.int16(-32768), sound))
         own = sum(f.zero_wait_cycles_per_second for f in wide.functions if "i2s_" in f.name)
         cycles = narrow.zero_wait_cycles_per_second, wide.zero_wait_cycles_per_second - own

@@ -5,6 +5,7 @@
 
 void i2s_microphone_init(i2s_microphone *self) {
     stethos_front_end_init(&self->front_end, &stethos_microphone_16000, NULL);
+    stethos_front_end_remove_spikes(&self->front_end);
 }
 
 void i2s_microphone_push(i2s_microphone *self, const int16_t *samples, size_t count,

@@ -22,9 +22,11 @@ KEEP(on_states, stethos_interval, 0)
 KEEP(on_status, stethos_status, 1)
 KEEP(on_listen, int16_t, 2)
 KEEP(on_denoise, int16_t, 3)
+KEEP(on_lost, int8_t, 4)
 void start(int hz, int source, void (*keeper)(int, const void *, size_t)) {
     static const stethos_handlers handlers = {
-        .segment = on_states, .status = on_status, .listen = on_listen, .denoise = on_denoise};
+        .segment = on_states, .status = on_status, .listen = on_listen, .denoise = on_denoise,
+        .lost = on_lost};
     keep = keeper;
     stethos_init(&state, hz == 4000 ? NULL : STETHOS_INPUT_48000_HZ, &handlers, NULL);
     stethos_set_volume(&state, STETHOS_DB(20));
@@ -47,13 +49,13 @@ SIX_DAYS = 6 * 24 * 3600
 @pytest.fixture(scope="module")
 def c(tmp_path_factory):
     folder = tmp_path_factory.mktemp("export")
-    stethos.export(folder, stages=["segment", "denoise", "lung", "listen"])
+    stethos.export(folder, stages=["segment", "denoise", "lung", "listen", "lost"])
     return FFI.dlopen(str(build_library(with_kernels({"src/client.c": CLIENT}, folder), CHECKED)))
 
 
 def run(c, *steps, rate=4000, source="microphone"):
     """What the handlers get from `steps`: samples, a gap's length, or a call."""
-    kept = [bytearray() for _ in range(4)]
+    kept = [bytearray() for _ in range(5)]
 
     @FFI.callback("void(int, const char *, size_t)")
     def keep(kind, records, size):
@@ -72,6 +74,7 @@ def run(c, *steps, rate=4000, source="microphone"):
         "status": np.frombuffer(kept[1], np.int32).reshape(-1, 6),
         "listen": np.frombuffer(kept[2], np.int16),
         "denoise": np.frombuffer(kept[3], np.int16),
+        "lost": np.frombuffer(kept[4], np.int8),
     }
 
 
@@ -118,6 +121,11 @@ def test_a_long_gap_takes_little_work_and_times_stay_true(c, rate, seconds):
     late, wanted = got["states"][-9:-1], fresh[-9:-1]
     assert late[:, 2].tolist() == wanted[:, 2].tolist()
     assert np.abs(late - wanted - resumed)[:, :2].max() <= 80
+
+
+def test_gaps_are_still_marked_when_the_six_days_end_after_a_long_gap(c):
+    lost = run(c, FIRST, (SIX_DAYS - 6) * 4000, SECOND[:8000], 2000, SECOND[:2000])["lost"]
+    assert 50 <= lost[-120:].sum() <= 52
 
 
 def test_a_gap_of_ten_seconds_is_bridged_whole(c):
