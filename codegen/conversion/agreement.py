@@ -13,7 +13,8 @@ LEAST = 0.99
 TOLERANCE = 0.01
 """A regressor's value agrees within this share of the standard deviation of the model's values."""
 
-_FLOAT32_STEP = 2.0**-23
+_ROUNDING_STEPS = 8
+"""Values that differ by no more steps of their type are taken never to change."""
 
 
 def labels_agreement(theirs: NDArray[Any], ours: NDArray[Any]) -> float:
@@ -24,7 +25,8 @@ def labels_agreement(theirs: NDArray[Any], ours: NDArray[Any]) -> float:
 def values_agreement(theirs: Floats, ours: Floats) -> float:
     """The share of rows whose values all agree. Values that never change are held to their size."""
     theirs = theirs.reshape(len(theirs), -1)
-    spread, size = theirs.std(axis=0), np.abs(theirs).max(axis=0)
-    scale = np.where(spread > _FLOAT32_STEP * size, spread, np.where(size > 0, size, 1))
+    size = np.abs(theirs).max(axis=0)
+    changes = np.ptp(theirs, axis=0) > _ROUNDING_STEPS * np.spacing(size)
+    scale = np.where(changes, theirs.std(axis=0), np.where(size > 0, size, 1))
     close = np.abs(ours.reshape(theirs.shape) - theirs) <= TOLERANCE * scale
     return float(close.all(axis=1).mean())

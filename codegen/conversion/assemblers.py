@@ -1,4 +1,4 @@
-"""Estimators to m2cgen's expression tree: by its own assemblers, and by the one that it lacks.
+"""Estimators to m2cgen's expression tree: by its own assemblers, and by those that it lacks.
 
 m2cgen builds a sum by recursing once for each term, which overruns Python's limit near 500 support
 vectors. So its assemblers run here from private copies of their modules, whose sums are balanced.
@@ -18,7 +18,7 @@ from m2cgen.assemblers import utils
 from ...reference.arrays import Floats
 from ...reference.models.mlp import Layer, Mlp
 from ...reference.models.svm import Svm
-from .estimators import FORESTS, LINEAR, MLPS, SVMS, TREES
+from .estimators import BOOSTED, FORESTS, HISTOGRAM_BOOSTED, LINEAR, MLPS, SVMS, TREES
 
 
 def tree_of(model: Any) -> Any:
@@ -42,6 +42,8 @@ def tree_of(model: Any) -> Any:
         return _private("svm").SklearnSVMModelAssembler(model).assemble()
     if isinstance(model, TREES):
         return assemblers.TreeModelAssembler(model).assemble()
+    if isinstance(model, BOOSTED):
+        return _boosted(model)
     assert isinstance(model, FORESTS)
     return _private("ensemble").RandomForestModelAssembler(model).assemble()
 
@@ -84,6 +86,41 @@ def _stored_svm(svm: Svm) -> Any:
     )
     assembler = _private("svm").SklearnSVMModelAssembler(model)
     return _vector([assembler._assemble_single_output(k) for k in range(len(svm.intercepts))])
+
+
+def _boosted(model: Any) -> Any:
+    """The scores of gradient boosting, in the form of a forest: the mean of its trees.
+
+    So each leaf is multiplied by the number of trees. The first tree's also hold the start.
+    """
+    if isinstance(model, HISTOGRAM_BOOSTED):
+        start, rate = model._baseline_prediction.ravel(), 1.0
+        names = "is_leaf", "feature_idx", "num_threshold", "left", "right", "value"
+        steps = [[[t.nodes[name] for name in names] for t in step] for step in model._predictors]
+    else:
+        start = model._raw_predict_init(np.zeros((1, model.n_features_in_)))[0]
+        rate, steps = model.learning_rate, [[_nodes(t.tree_) for t in s] for s in model.estimators_]
+    count = len(steps) * len(start)
+
+    def assembled(nodes: list[Any], node: int, weights: Floats, base: Floats) -> Any:
+        is_leaf, feature, threshold, left, right, value = (column[node] for column in nodes)
+        if is_leaf:
+            return _vector([ast.NumVal(count * each) for each in base + value * weights])
+        test = utils.lte(ast.FeatureRef(feature), ast.NumVal(threshold))
+        return ast.IfExpr(test, *(assembled(nodes, k, weights, base) for k in (left, right)))
+
+    trees = [
+        assembled(nodes, 0, rate * np.eye(len(start))[score], start * (number == score == 0))
+        for number, step in enumerate(steps)
+        for score, nodes in enumerate(step)
+    ]
+    total = _balanced(ast.BinNumOpType.ADD, *trees)
+    return utils.apply_bin_op(total, ast.NumVal(1 / count), ast.BinNumOpType.MUL)
+
+
+def _nodes(tree: Any) -> list[Any]:
+    left, right = tree.children_left, tree.children_right
+    return [left < 0, tree.feature, tree.threshold, left, right, tree.value.ravel()]
 
 
 def _vector(outputs: list[Any]) -> Any:

@@ -18,18 +18,22 @@ from ..models.model_c import Extras
 
 @dataclass(frozen=True)
 class Decision:
-    """Scores are probabilities already, or `softmax` makes them so, or `refusal` says why not."""
+    """Scores are probabilities already, or `softmax` makes them so, or `refusal` says why not.
+
+    By the rule `sign`, the class is the second if the last score is greater than `above`.
+    """
 
     classes: NDArray[Any]
     rule: Literal["sign", "argmax", "vote"]
     score_bits: int
     softmax: Softmax | None = None
     refusal: str = ""
+    above: int = 0
 
     def numbers(self, scores: Ints) -> Ints:
         """The class of each row. Ties go to the first, as in scikit-learn."""
         if self.rule == "sign":
-            return (scores[:, 0] > 0).astype(np.int64)
+            return (scores[:, -1] > self.above).astype(np.int64)
         if self.rule == "vote":
             first, second = np.triu_indices(len(self.classes), 1)
             winners = np.where(scores > 0, first, second)
@@ -49,7 +53,11 @@ class Decision:
         listing = "".join(f"\n *   {number}: {label}" for number, label in enumerate(labels))
         signature = f"int {prefix}_predict(const int32_t *features)"
         declared = [f"/* The number of the class:{listing} */\n{signature};"]
-        body = [f"int32_t scores[{outputs}];", f"{prefix}(features, scores);", *self._choice()]
+        body = [
+            f"int32_t scores[{outputs}];",
+            f"{prefix}(features, scores);",
+            *self.choice(outputs),
+        ]
         defined = [c_text.block(signature, body)]
         if not self.refusal:
             signature = f"void {prefix}_probabilities(const int32_t *features, int32_t *out_q15)"
@@ -57,9 +65,10 @@ class Decision:
             defined.append(c_text.block(signature, self._probabilities(prefix, outputs)))
         return Extras(declared, defined, ["softmax"] if self.softmax else [])
 
-    def _choice(self) -> list[str]:
+    def choice(self, outputs: int) -> list[str]:
+        """C statements that return the class, from an array `scores` of so many values."""
         if self.rule == "sign":
-            return ["return scores[0] > 0;"]
+            return [f"return scores[{outputs - 1}] > {c_text.literal(self.above)};"]
         tally, lines, classes = "scores", [], len(self.classes)
         if self.rule == "vote":
             tally = "votes"

@@ -1,18 +1,17 @@
-"""Which scikit-learn models `convert` takes, and their parts."""
+"""Which scikit-learn models `convert` takes."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from sklearn import decomposition, ensemble, linear_model, neural_network, preprocessing, svm, tree
+from sklearn import dummy, ensemble, linear_model, neural_network, svm, tree
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.exceptions import NotFittedError
-from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
 from ...common.errors import StethosError
-from ...reference.arrays import Floats
+from ...reference.arrays import Flags, Ints
 from ...reference.models.mlp import Layer
 from ...reference.models.scaler import Scaler
 
@@ -36,6 +35,15 @@ FORESTS = (
     ensemble.ExtraTreesClassifier,
     ensemble.ExtraTreesRegressor,
 )
+HISTOGRAM_BOOSTED = (
+    ensemble.HistGradientBoostingClassifier,
+    ensemble.HistGradientBoostingRegressor,
+)
+BOOSTED = (
+    ensemble.GradientBoostingClassifier,
+    ensemble.GradientBoostingRegressor,
+    *HISTOGRAM_BOOSTED,
+)
 _LINEAR_NAMES = (
     "ARDRegression BayesianRidge ElasticNet ElasticNetCV HuberRegressor Lars LarsCV Lasso LassoCV"
     " LassoLars LassoLarsCV LassoLarsIC LinearRegression LogisticRegression LogisticRegressionCV"
@@ -46,79 +54,53 @@ _LINEAR_NAMES = (
 LINEAR = (
     svm.LinearSVC,
     svm.LinearSVR,
+    LinearDiscriminantAnalysis,
     *(kind for name, kind in vars(linear_model).items() if name in _LINEAR_NAMES.split()),
 )
-_SCALERS = (
-    preprocessing.StandardScaler,
-    preprocessing.MinMaxScaler,
-    preprocessing.MaxAbsScaler,
-    preprocessing.RobustScaler,
-)
-_PROJECTIONS = (decomposition.PCA, decomposition.IncrementalPCA, decomposition.TruncatedSVD)
-_FAR = 2.0**30
-"""The steps are affine, so a few points give them. Those lie this far apart, so that a large offset
-does not cost the gains their precision."""
 
 
 @dataclass(frozen=True)
 class Parts:
-    """`front` is all the steps before the estimator: one line for each feature, or a matrix."""
+    """`front` is all the steps before the estimator: one line for each feature, or a matrix.
+
+    If `selected` marks some features, there are lines for those alone.
+    """
 
     front: Scaler | Layer
     estimator: Any
+    selected: Flags | None = None
 
     @property
     def width(self) -> int:
-        front = self.front
-        return len(front.gain) if isinstance(front, Scaler) else int(front.weights.shape[1])
+        if isinstance(self.front, Layer):
+            return int(self.front.weights.shape[1])
+        return len(self.front.gain if self.selected is None else self.selected)
+
+    @property
+    def used(self) -> Ints:
+        """The numbers of the features that `front` takes."""
+        return np.arange(self.width) if self.selected is None else np.flatnonzero(self.selected)
 
 
-def split(model: Any) -> Parts:
-    """Check that `model` is supported, and part it into its front and its final estimator."""
-    *steps, estimator = _steps(model)
-    if type(estimator) not in SVMS + MLPS + TREES + FORESTS + LINEAR:
-        names = ", ".join(kind.__name__ for kind in SVMS + MLPS + TREES + FORESTS)
+def check_estimator(estimator: Any) -> None:
+    """Refuse a last step that is not supported, not fitted, or too large."""
+    named = SVMS + MLPS + TREES + FORESTS + BOOSTED
+    if type(estimator) not in named + LINEAR:
         raise StethosError(
-            f"unsupported model {type(estimator).__name__}; the supported ones are {names},"
-            " and linear models such as LinearRegression, Ridge, LogisticRegression and LinearSVC"
+            f"unsupported model {type(estimator).__name__}; the supported ones are"
+            f" {', '.join(kind.__name__ for kind in named)}, and linear models such as"
+            " LinearRegression, Ridge, LogisticRegression, LinearSVC and LinearDiscriminantAnalysis"
         )
-    for step in steps:
-        if type(step) not in _SCALERS + _PROJECTIONS or getattr(step, "clip", False):
-            supported = ", ".join(kind.__name__ for kind in _SCALERS + _PROJECTIONS)
-            raise StethosError(f"unsupported step {step!r}; use one of {supported}, without clip")
-    for step in (*steps, estimator):
-        try:
-            check_is_fitted(step)
-        except NotFittedError as error:
-            raise StethosError(f"the {type(step).__name__} is not fitted") from error
+    check_fitted(estimator)
     if (size := _checked_size(estimator)) > WEIGHT_LIMIT:
         raise StethosError(f"the model has {size} weights; the limit is {WEIGHT_LIMIT}")
-    width = (steps[0] if steps else estimator).n_features_in_
-    if any(isinstance(step, _PROJECTIONS) for step in steps):
-        ends = _transform(steps, np.vstack([np.zeros(width), _FAR * np.eye(width)]))
-        return Parts(Layer((ends[1:] - ends[0]).T / _FAR, ends[0], "identity"), estimator)
-    ends = _transform(steps, np.outer([0.0, _FAR], np.ones(width)))
-    return Parts(Scaler(gain=(ends[1] - ends[0]) / _FAR, offset=ends[0]), estimator)
 
 
-def _steps(model: Any) -> list[Any]:
-    if hasattr(model, "refit") and hasattr(model, "estimator") and not isinstance(model, type):
-        if not hasattr(model, "best_estimator_"):
-            cause = "is not fitted" if model.refit else "has no best estimator: use refit=True"
-            raise StethosError(f"the {type(model).__name__} {cause}")
-        return _steps(model.best_estimator_)
-    if not isinstance(model, Pipeline):
-        return [model]
-    steps = [step for _, step in model.steps if step not in (None, "passthrough")]
-    return [inner for step in steps for inner in _steps(step)] or [model]
-
-
-def _transform(steps: list[Any], x: Floats) -> Floats:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "X does not have valid feature names")
-        for step in steps:
-            x = np.asarray(step.transform(x), np.float64)
-    return x
+def check_fitted(step: Any) -> None:
+    try:
+        check_is_fitted(step)
+    except NotFittedError as error:
+        raise StethosError(f"the {type(step).__name__} is not fitted") from error
 
 
 def _checked_size(estimator: Any) -> int:
@@ -131,7 +113,7 @@ def _checked_size(estimator: Any) -> int:
         return sum(weights.size for weights in estimator.coefs_)
     if isinstance(estimator, SVMS):
         return _svm_size(estimator)
-    if isinstance(estimator, TREES + FORESTS):
+    if isinstance(estimator, TREES + FORESTS + BOOSTED):
         _check_trees(estimator)
         return 0
     if sparse.issparse(estimator.coef_):
@@ -165,14 +147,28 @@ def _svm_size(estimator: Any) -> int:
 
 def _check_trees(estimator: Any) -> None:
     name = type(estimator).__name__
-    if estimator.n_outputs_ > 1:
-        raise StethosError(f"a {name} with several outputs is not supported; fit one for each")
-    if getattr(estimator, "n_classes_", None) == 1:
-        raise StethosError(f"the {name} was fitted on a single class")
-    trees = [each.tree_ for each in getattr(estimator, "estimators_", [estimator])]
-    for what, size, limit in (
-        ("nodes", sum(each.node_count for each in trees), NODE_LIMIT),
-        ("levels", max(each.max_depth for each in trees), DEPTH_LIMIT),
+    if np.any(getattr(estimator, "is_categorical_", None)):
+        raise StethosError(
+            f"a {name} with categorical splits is not supported; give each category a column of"
+            " its own, and fit it with categorical_features=None"
+        )
+    if (loss := getattr(estimator, "loss", "")) in ("poisson", "gamma") or not isinstance(
+        loss, str
     ):
+        raise StethosError(f"a {name} with loss={loss!r} is not supported")
+    start = getattr(estimator, "init_", "zero")
+    if not isinstance(start, str | dummy.DummyClassifier | dummy.DummyRegressor):
+        raise StethosError(f"a {name} that starts from another model is not supported")
+    if getattr(estimator, "n_outputs_", 1) > 1:
+        raise StethosError(f"a {name} with several outputs is not supported; fit one for each")
+    if len(getattr(estimator, "classes_", ())) == 1:
+        raise StethosError(f"the {name} was fitted on a single class")
+    if isinstance(estimator, HISTOGRAM_BOOSTED):
+        tables = [each.nodes for step in estimator._predictors for each in step]
+        nodes, depth = sum(map(len, tables)), max(table["depth"].max() for table in tables)
+    else:
+        trees = [each.tree_ for each in np.ravel(getattr(estimator, "estimators_", [estimator]))]
+        nodes, depth = sum(each.node_count for each in trees), max(each.max_depth for each in trees)
+    for what, size, limit in ("nodes", nodes, NODE_LIMIT), ("levels", depth, DEPTH_LIMIT):
         if size > limit:
             raise StethosError(f"the {name} has {size} {what}; the limit is {limit}. Set max_depth")

@@ -50,8 +50,11 @@ def lower(tree: Any, features: int) -> Core:
     return Mlp((Layer(*_matrix(sums, reader.features), activation), *layers))
 
 
-def lower_forest(tree: Any) -> Forest:
-    """The nodes of one decision tree, or of the mean of several."""
+def lower_forest(tree: Any, compares_singles: bool) -> Forest:
+    """The nodes of one decision tree, or of the mean of several.
+
+    `compares_singles` says whether the estimator rounds its features to float32.
+    """
     if isinstance(tree, ast.BinExpr):  # The sum of the trees, times one over their number.
         tree = tree.left
     roots: list[int] = []
@@ -75,12 +78,17 @@ def lower_forest(tree: Any) -> Forest:
             children[number] = above[number]
         else:
             values[number] = [leaf.value for leaf in getattr(node, "exprs", [node])]
-    return Forest(Trees(np.array(roots), features, _before_rounding(thresholds), children, values))
+    thresholds = thresholds.clip(-1e38, 1e38)
+    # A feature may equal a threshold in doubles, and must still do so after our own scaling.
+    moved = (
+        _before_rounding(thresholds) if compares_singles else thresholds + abs(thresholds) / 2**40
+    )
+    return Forest(Trees(np.array(roots), features, moved, children, values))
 
 
 def _before_rounding(thresholds: Floats) -> Floats:
     """scikit-learn rounds features to float32 first. These decide the same without that."""
-    nearest = thresholds.clip(-1e38, 1e38).astype(np.float32)
+    nearest = thresholds.astype(np.float32)
     below = np.where(nearest > thresholds, np.nextafter(nearest, np.float32(-np.inf)), nearest)
     return (below.astype(np.float64) + np.nextafter(below, np.float32(np.inf))) / 2
 

@@ -27,7 +27,7 @@ _LEAST_DISTANCE_BITS = 8
 
 
 def quantise_model(
-    model: Model, calibration: Floats, input_bits: int | None, score_bits: int | None
+    model: Model, calibration: Floats, input_bits: int | Ints | None, score_bits: int | None
 ) -> fixed_model.Model:
     """`model` in integers. Formats left as None are chosen here."""
     scaled = model.scaler.apply(calibration)

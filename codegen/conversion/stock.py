@@ -8,7 +8,8 @@ from m2cgen.interpreters import CInterpreter
 from ...reference.models.scaler import Scaler
 from ..library import c_text
 from .assemblers import tree_of
-from .estimators import Parts, split
+from .estimators import Parts
+from .steps import split, steps_of
 
 
 class _ByIdentity(dict[int, Any]):
@@ -33,22 +34,24 @@ def stock_c(model: Any, name: str = "score") -> str:
     """m2cgen's own C in doubles, for the models that `convert` takes, with all their steps.
 
     It defines `double name(double *input)`, or for several scores `void name(input, output)`.
+    It gives the scores alone, so it has no threshold, and refuses a `CalibratedClassifierCV`.
     """
     c_text.check_identifier(name)
-    return float_function(split(model), name)
+    return float_function(split(steps_of(model)[0]), name)
 
 
 def float_function(parts: Parts, name: str) -> str:
     """The C of `stock_c`. Only the function `name` is seen outside its file."""
     front, tree = parts.front, tree_of(parts.estimator)
-    if isinstance(front, Scaler) and not front.offset.any() and (front.gain == 1).all():
+    is_plain = isinstance(front, Scaler) and not front.offset.any() and (front.gain == 1).all()
+    if is_plain and parts.selected is None:
         return _interpreted(tree, name, name)
     inner = f"{name}_scaled"
     code = [_interpreted(tree, inner, name)]
     if isinstance(front, Scaler):
-        lines = enumerate(zip(front.gain.tolist(), front.offset.tolist(), strict=True))
+        lines = enumerate(zip(parts.used, front.gain.tolist(), front.offset.tolist(), strict=True))
         body = [f"double x[{len(front.gain)}];"]
-        body += [f"x[{i}] = input[{i}] * {gain!r} + {offset!r};" for i, (gain, offset) in lines]
+        body += [f"x[{i}] = input[{k}] * {gain!r} + {offset!r};" for i, (k, gain, offset) in lines]
     else:
         project, count = f"{name}_projection", len(front.biases)
         code.append(_interpreted(tree_of(front), project, name))

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...fixedpoint.models import softmax
+from ...fixedpoint.models.calibrated import Calibrated, Calibration
 from ...fixedpoint.models.chain import Chain, Step
 from ...fixedpoint.models.forest import Forest
 from ...fixedpoint.models.linear import Linear
@@ -14,12 +16,15 @@ from ...fixedpoint.models.packed_mlp import can_pack, common_shift
 from ...fixedpoint.models.polynomial import Polynomial
 from ...fixedpoint.models.scaler import Scaler
 from ...fixedpoint.models.svm import Svm
+from ...fixedpoint.models.wide import WideMlp, WideSvm
 from ...reference.arrays import Ints
 from ..library import c_text
 from ..library.layout import header_of
 from ..library.placement import HOT_MODELS, marked_hot
 from .forest_c import NODE_BYTES, forest_code
 from .packed_c import in_fours, packed_code
+
+AnyModel = Model | Chain | Calibrated
 
 _PARAMETERS = "(const int32_t *features, int32_t *scores)"
 
@@ -42,11 +47,11 @@ class _Code:
     body: list[str]
 
 
-def model_files(name: str, model: Model | Chain, extras: Extras | None = None) -> dict[str, str]:
+def model_files(name: str, model: AnyModel, extras: Extras | None = None) -> dict[str, str]:
     """The header and source of `stethos_<name>_model`."""
     prefix, extras = f"{name}_model", extras or Extras()
     signature = f"void stethos_{prefix}{_PARAMETERS}"
-    code = _chain(prefix, model) if isinstance(model, Chain) else _step(prefix, model)
+    code = _calibrated(prefix, model) if isinstance(model, Calibrated) else _member(prefix, model)
     proof = "".join(
         f"\n *   {what}: at most {bound}, of {limit}"
         for what, (bound, limit) in model.bounds().items()
@@ -68,8 +73,15 @@ def model_files(name: str, model: Model | Chain, extras: Extras | None = None) -
     }
 
 
-def table_bytes(model: Step | Chain) -> int:
+def table_bytes(model: Step | AnyModel) -> int:
     """About the flash that the model takes, without the kernels."""
+    if isinstance(model, Calibrated):
+        points = sum(len(curve.x) for _, last in model.members for curve in last.curves)
+        return 8 * points + sum(table_bytes(member) for member, _ in model.members)
+    if isinstance(model, WideSvm):
+        return table_bytes(model.scaling) + 4 * model.vectors.size + table_bytes(model.outer)
+    if isinstance(model, WideMlp):
+        return sum(map(table_bytes, model.layers))
     if isinstance(model, Chain):
         return sum(table_bytes(step) for step in (model.projection, model.last) if step)
     if isinstance(model, Polynomial):
@@ -83,24 +95,111 @@ def table_bytes(model: Step | Chain) -> int:
     return sum(2 * _even(layer.weights).size + 4 * len(layer.biases) for layer in core.layers)
 
 
-def _chain(prefix: str, chain: Chain) -> _Code:
-    last = _step(prefix, chain.last)
-    if chain.projection is None:
-        return last
+def _calibrated(prefix: str, model: Calibrated) -> _Code:
+    classes, count = model.outputs, len(model.members)
+    kernels, tables = ["calibrated"], []
+    own = max(member.outputs for member, _ in model.members)
+    each_class = f"for (int k = 0; k < {classes}; k++)"
+    body = [f"int32_t own[{own}], work[{classes}];", c_text.block(each_class, ["scores[k] = 0;"])]
+    for number, (member, calibration) in enumerate(model.members, 1):
+        name = f"{prefix}_classifier{number}"
+        code = _member(name, member)
+        kernels += code.kernels
+        tables += [*_as_function(name, code), *_curves(name, calibration, member.outputs)]
+        body += [
+            f"{name}(features, own);",
+            f"stethos_calibrate(&{name}_curves, own, work, scores);",
+        ]
+    mean = f"(int32_t)(((int64_t)scores[k] << {model.score_bits}) / {count << softmax.BITS})"
+    return _Code(kernels, tables, [*body, c_text.block(each_class, [f"scores[k] = {mean};"])])
+
+
+def _curves(name: str, calibration: Calibration, outputs: int) -> list[str]:
+    curves = calibration.curves
+    arrays: dict[str, tuple[Ints, type[np.integer]]] = {
+        f"{name}_x": (np.hstack([curve.x for curve in curves]), np.int32),
+        f"{name}_y_q16": (np.hstack([curve.y for curve in curves]), np.int32),
+        f"{name}_starts": (np.cumsum([0, *(len(curve.x) for curve in curves)]), np.uint32),
+    }
+    response = f"STETHOS_RESPONSE_{calibration.response.name}"
+    members: list[str | int] = [*arrays, calibration.classes, outputs, response]
+    members += [int(calibration.gives_logits), calibration.shift]
+    tables = [_table(array, *content) for array, content in arrays.items()]
+    return [*tables, _struct("stethos_calibration", f"{name}_curves", members)]
+
+
+def _as_function(name: str, code: _Code) -> list[str]:
+    return [*code.tables, c_text.block(f"static void {name}{_PARAMETERS}", code.body)]
+
+
+def _member(prefix: str, model: Model | Chain) -> _Code:
+    """Each step of a chain but the last fills an array, and calls a function for the rest."""
+    if not isinstance(model, Chain):
+        return _step(prefix, model)
+    code = _step(prefix, model.last)
+    if projection := model.projection:
+        tables = _linear(f"{prefix}_projection", projection)
+        tables += _as_function(f"{prefix}_projected", code)
+        body = [
+            f"int32_t components[{projection.outputs}];",
+            f"stethos_linear_scores(&{prefix}_projection, features, components);",
+            f"{prefix}_projected(components, scores);",
+        ]
+        code = _Code(["linear", *code.kernels], tables, body)
+    if model.columns is None and not model.takes_floats:
+        return code
+    columns = np.arange(model.inputs) if model.columns is None else model.columns
+    tables = [_table(f"{prefix}_columns", columns, np.uint32)]
+    take = [f"taken[i] = features[{prefix}_columns[i]];"]
+    if model.takes_floats:
+        take.append("taken[i] = taken[i] < 0 ? -(taken[i] & INT32_MAX) : taken[i];")
+    body = [
+        f"int32_t taken[{len(columns)}];",
+        c_text.block(f"for (int i = 0; i < {len(columns)}; i++)", take),
+        f"{prefix}_taken(taken, scores);",
+    ]
+    return _Code(code.kernels, tables + _as_function(f"{prefix}_taken", code), body)
+
+
+def _wide_svm(prefix: str, svm: WideSvm) -> _Code:
+    scaling, vectors, outer = f"{prefix}_scaling", f"{prefix}_vectors", f"{prefix}_outer"
+    members: list[str | int] = [f"&{scaling}", vectors, svm.vector_bits, f"&{outer}"]
     tables = [
-        *_linear(f"{prefix}_projection", chain.projection),
-        *last.tables,
-        c_text.block(f"static void {prefix}_projected{_PARAMETERS}", last.body),
+        *_linear(scaling, svm.scaling),
+        _table(vectors, svm.vectors, np.int32),
+        *_linear(outer, svm.outer),
+        _struct("stethos_wide_svm", f"{prefix}_svm", members),
     ]
     body = [
-        f"int32_t components[{chain.projection.outputs}];",
-        f"stethos_linear_scores(&{prefix}_projection, features, components);",
-        f"{prefix}_projected(components, scores);",
+        f"int32_t scaled[{svm.scaling.outputs}];",
+        f"int64_t sums[{svm.outputs}];",
+        f"stethos_wide_svm_scores(&{prefix}_svm, features, scaled, sums, scores);",
     ]
-    return _Code(["linear", *last.kernels], tables, body)
+    return _Code(["wide"], tables, body)
+
+
+def _wide_mlp(prefix: str, mlp: WideMlp) -> _Code:
+    tables, body, given = [], [], "features"
+    for number, (layer, activation) in enumerate(zip(mlp.layers, mlp.activations, strict=True), 1):
+        name, units = f"{prefix}_layer{number}", f"units{number}"
+        tables += _linear(name, layer)
+        if activation == "identity":
+            body.append(f"stethos_linear_scores(&{name}, {given}, scores);")
+        else:
+            body += [
+                f"int32_t {units}[{layer.outputs}];",
+                f"stethos_linear_scores(&{name}, {given}, {units});",
+                f"stethos_wide_{activation}({units}, {layer.outputs});",
+            ]
+        given = units
+    return _Code(["wide"], tables, body)
 
 
 def _step(prefix: str, step: Step) -> _Code:
+    if isinstance(step, WideSvm):
+        return _wide_svm(prefix, step)
+    if isinstance(step, WideMlp):
+        return _wide_mlp(prefix, step)
     if isinstance(step, Forest):
         return _Code([], *forest_code(prefix, step))
     if isinstance(step, Linear):

@@ -26,6 +26,10 @@ class Linear:
     def scores(self, x: Ints) -> Ints:
         return saturate((x @ self.weights.T + self.biases) >> self.shifts, 32)
 
+    def of_each(self, x: Ints) -> Ints:
+        """Gives the scores of rows that have one weight each, where row i takes only feature i."""
+        return saturate((x * self.weights.T + self.biases) >> self.shifts, 32)
+
     def bounds(self) -> dict[str, tuple[int, int]]:
         """The most that any input at all can make a sum, and what fits."""
         rows = zip(np.abs(self.weights).sum(axis=1).tolist(), self.biases.tolist(), strict=True)

@@ -18,7 +18,11 @@ class Svm:
 
     def scores(self, x: Floats) -> Floats:
         """One row of decision values for each row of `x`."""
+        return self.kernels(x) @ self.weights.T + self.intercepts
+
+    def kernels(self, x: Floats) -> Floats:
+        """Gives each vector's kernel for each row of `x`."""
         centre = self.vectors.mean(axis=0)
         x, vectors = x - centre, self.vectors - centre
         distances = (x**2).sum(axis=1)[:, None] + (vectors**2).sum(axis=1) - 2 * x @ vectors.T
-        return np.asarray(np.exp(-self.gamma * distances) @ self.weights.T + self.intercepts)
+        return np.asarray(np.exp(-self.gamma * distances))

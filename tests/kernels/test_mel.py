@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import scipy
-from support import CHECKED, snr_db
+from support import CHECKED, quick_with, snr_db
 
 from stethos import StethosError
 from stethos.board_sim.building.compiler import build_image
@@ -117,14 +117,9 @@ size_t run_{n}(const int16_t *y, size_t block, int32_t *features, int64_t *power
 """
 
 
-@pytest.mark.parametrize(
-    "core",
-    [
-        pytest.param(core, id=name, marks=[] if name == "cortex-m4" else pytest.mark.exhaustive)
-        for name, core in CORES.items()
-    ],
-)
-def test_the_c_streams_the_same_bits_clip_after_clip(core):
+@pytest.mark.parametrize("core_name", quick_with(CORES, "cortex-m4"))
+def test_the_c_streams_the_same_bits_clip_after_clip(core_name):
+    core = CORES[core_name]
     every = [mel.Settings.of(function, **keywords) for function, keywords in CALLS.values()]
     code = '#include "stethos/mel.h"\n'
     for n, (s, (function, keywords)) in enumerate(zip(every, CALLS.values(), strict=True)):

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from sklearn.datasets import make_classification
 from sklearn.decomposition import KernelPCA
-from sklearn.ensemble import GradientBoostingClassifier
+from sklearn.ensemble import AdaBoostClassifier
 from sklearn.neural_network import MLPClassifier, MLPRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler, RobustScaler, StandardScaler
 from sklearn.svm import SVC, SVR, NuSVC
-from support import CHECKED, STRICT
+from support import CHECKED, STRICT, quick_with
 
 from stethos import StethosError
 from stethos.board_sim.building.compiler import ZIG, build_image, build_library
@@ -52,7 +52,9 @@ MODELS = {
 }
 
 
-@pytest.fixture(scope="module", params=MODELS)
+@pytest.fixture(
+    scope="module", params=quick_with(MODELS, "four-class svc", "scaled relu", "logistic")
+)
 def fitted(request):
     classes, model = MODELS[request.param]
     x, y = dataset(classes, scaled=hasattr(model, "steps"))
@@ -121,6 +123,7 @@ def test_nothing_overflows_on_the_m4(fitted):
         np.testing.assert_array_equal(scores, expected)
 
 
+@pytest.mark.exhaustive
 def test_two_thousand_support_vectors():
     rng = np.random.default_rng(0)
     x, y = rng.normal(size=(2100, 7)), rng.integers(2, size=2100)
@@ -170,10 +173,10 @@ def test_stock_float_c(name, tmp_path):
 @pytest.mark.parametrize(
     ("model", "message"),
     [
-        (GradientBoostingClassifier(n_estimators=2), "unsupported model GradientBoosting"),
+        (AdaBoostClassifier(n_estimators=2), "unsupported model AdaBoost"),
         (SVC(kernel=lambda a, b: a @ b.T), "unsupported kernel"),
         (make_pipeline(KernelPCA(3), SVC()), "unsupported step KernelPCA"),
-        (SVC(gamma=1e6), "too narrow"),
+        (SVC(gamma=1e16), "too narrow"),
     ],
 )
 def test_an_unsupported_model_gets_a_clear_error(model, message):

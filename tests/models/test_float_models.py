@@ -9,6 +9,7 @@ from sklearn.decomposition import PCA
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from support import quick_with
 
 from stethos.board_sim.building.compiler import ZIG, build_library
 from stethos.codegen import stock_c
@@ -58,10 +59,13 @@ def typical_features(stored):
     return np.round(scaler.low + (scaler.high - scaler.low) * shares)
 
 
-@pytest.mark.parametrize(
-    "path", sorted(SHIPPED.glob("*/*.json")), ids=lambda path: f"{path.parent.name}/{path.stem}"
-)
-def test_every_shipped_model_goes_through_m2cgen(path, tmp_path):
+NAMES = [f"{path.parent.name}/{path.stem}" for path in sorted(SHIPPED.glob("*/*.json"))]
+QUICK = "0.1.0/murmur_paper_timing", "0.1.0/segment_beat", "0.2.0/rhythm_beat"
+
+
+@pytest.mark.parametrize("name", quick_with(NAMES, *QUICK))
+def test_every_shipped_model_goes_through_m2cgen(name, tmp_path):
+    path = SHIPPED / f"{name}.json"
     stored = read_model(path)
     fixed, reference, rows = stored.fixed, stored.reference, typical_features(stored)
     real = rows * 2.0**-fixed.input_bits

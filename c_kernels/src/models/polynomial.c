@@ -16,21 +16,12 @@ static int32_t polynomial_power(int32_t base, int degree) {
 
 void stethos_polynomial_scores(const stethos_linear *inner, int degree, const stethos_linear *outer,
                                const int32_t *x, int64_t *sums, int32_t *scores) {
-    STETHOS_ROLLED
-    for (size_t k = 0; k < outer->rows; k++) {
-        sums[k] = outer->biases[k];
-    }
+    stethos_linear_start(outer, sums);
     for (size_t vector = 0; vector < inner->rows; vector++) {
         const int32_t base = stethos_linear_row(inner, vector, x);
         const int32_t kernel =
             polynomial_power(stethos_clamp(base, -POLYNOMIAL_ONE, POLYNOMIAL_ONE), degree);
-        STETHOS_ROLLED
-        for (size_t k = 0; k < outer->rows; k++) {
-            sums[k] += (int64_t)outer->weights[k * outer->width + vector] * kernel;
-        }
+        stethos_linear_add(outer, vector, kernel, sums);
     }
-    STETHOS_ROLLED
-    for (size_t k = 0; k < outer->rows; k++) {
-        scores[k] = stethos_linear_finish(outer, k, sums[k]);
-    }
+    stethos_linear_finish(outer, sums, scores);
 }

@@ -20,8 +20,10 @@ int32_t stethos_linear_row(const stethos_linear *linear, size_t row, const int32
 /* The scores of all rows. */
 void stethos_linear_scores(const stethos_linear *linear, const int32_t *x, int32_t *scores);
 
-/* The score of a row from its sum, which includes the bias. */
-int32_t stethos_linear_finish(const stethos_linear *linear, size_t row, int64_t sum);
+/* The same for features that come one at a time. `sums` has a value for each row. */
+void stethos_linear_start(const stethos_linear *linear, int64_t *sums);
+void stethos_linear_add(const stethos_linear *linear, size_t column, int32_t x, int64_t *sums);
+void stethos_linear_finish(const stethos_linear *linear, const int64_t *sums, int32_t *scores);
 
 STETHOS_END
 

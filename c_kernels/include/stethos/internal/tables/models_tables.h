@@ -6,6 +6,13 @@
 
 STETHOS_BEGIN
 
+/* From fixedpoint/models/calibrated.py */
+#define STETHOS_CALIBRATION_LOG2_E_Q16 94548
+#define STETHOS_CALIBRATION_LN_2_Q16 45426
+#define STETHOS_RESPONSE_SCORES 0
+#define STETHOS_RESPONSE_ODDS 1
+#define STETHOS_RESPONSE_VOTES 2
+
 /* From fixedpoint/models/mlp.py */
 #define STETHOS_MLP_UNIT_BITS 13
 #define STETHOS_MLP_UNIT_LIMIT 8191
@@ -24,6 +31,13 @@ extern const uint16_t stethos_mlp_tanh_q15[193];
 /* From fixedpoint/models/softmax.py */
 #define STETHOS_PROBABILITY_BITS 15
 #define STETHOS_SOFTMAX_EXPONENT_LIMIT_Q16 1310720
+
+/* From fixedpoint/models/wide.py */
+#define STETHOS_WIDE_BITS 30
+#define STETHOS_WIDE_TANH_INPUT_BITS 26
+#define STETHOS_WIDE_EXPONENT_LIMIT 32
+#define STETHOS_WIDE_TERMS 11
+extern const int32_t stethos_wide_series_q30[11];
 
 STETHOS_END
 
