@@ -55,9 +55,9 @@ class Row:
 def measure(kernel: Kernel, program: Program, core: str, compiler: Compiler) -> Side:
     """The cycles are those of the slower input. Raises `StethosError` for a wrong output."""
     runs = [run(program, rows, BENCH_CORES[core], compiler) for rows in kernel.inputs]
-    snr_db = []
+    snr_db, reference = [], program.reference or kernel.reference
     for rows, result in zip(kernel.inputs, runs, strict=True):
-        wanted, got = kernel.reference(rows)[kernel.settling :], result.outputs[kernel.settling :]
+        wanted, got = reference(rows)[kernel.settling :], result.outputs[kernel.settling :]
         if not program.labels_only:
             ratio = np.sum(wanted**2) / np.sum((wanted - got) ** 2)
             snr_db.append(round(10 * float(np.log10(ratio)), 1))

@@ -17,10 +17,11 @@ from sklearn.svm import SVC
 from stethos.codegen import convert
 from stethos.codegen.library import c_text
 from stethos.codegen.library.gathering import with_kernels
+from stethos.codegen.library.mel_c import mel_plan
 from stethos.fixedpoint.arith import q15
 from stethos.fixedpoint.biquad import from_sos
 from stethos.fixedpoint.front_end.microphone import taps_q15 as microphone_taps
-from stethos.reference import RATE
+from stethos.reference import RATE, mel
 from stethos.reference.arrays import Floats
 from stethos.reference.fir import low_pass
 from stethos.reference.rfft import deinterleave, interleave
@@ -96,6 +97,43 @@ def _magnitude(bins: int = 129, bits: int = 14) -> Kernel:
             decode=lambda values, _: values / 2**bits,
         ),
         lambda: [peers.magnitude(bins)],
+    )
+
+
+def _mfcc(size: int, bands: int, count: int) -> Kernel:
+    """One frame to its coefficients. The triangles have a height of 1, and there is no floor."""
+    settings = mel.Settings(
+        sr=RATE,
+        n_fft=size,
+        hop_length=size,
+        center=False,
+        n_mels=bands,
+        mel_norm=None,
+        top_db=None,
+        n_mfcc=count,
+    )
+    ours = _ours(
+        "mel",
+        f"""{mel_plan(settings, "plan")}
+        static stethos_mel state;
+        static int32_t work[STETHOS_MEL_WORK({size})];
+        static int16_t memory[STETHOS_MEL_MEMORY({size}, {bands})];
+        static void finish(void *to, const void *row, size_t count) {{
+            stethos_mel_features(&plan, row, stethos_mel_peak(&plan, row, count), to);
+        }}""",
+        f"const stethos_sink sink = {{finish, out}}; stethos_mel_push(&state, in, {size}, &sink);",
+        "stethos_mel_init(&state, &plan, work, memory);",
+        dtype=np.int32,
+        width=count,
+        decode=lambda values, _: values / 256,
+    )
+    return Kernel(
+        f"{size:,} points, {bands} bands, {count} coefficients",
+        (1.0,),
+        [noise(4, size, level) for level in LEVELS_DBFS],
+        lambda rows: mel.features(rows.ravel() / 32768, settings),
+        ours,
+        lambda: [peers.mfcc(settings)],
     )
 
 
@@ -286,6 +324,8 @@ KERNELS: dict[str, Callable[[], Kernel]] = {
     "rfft128": partial(_rfft, 128),
     "rfft256": partial(_rfft, 256),
     "magnitude": _magnitude,
+    "mfcc256": partial(_mfcc, 256, 20, 13),
+    "mfcc2048": partial(_mfcc, 2048, 128, 20),
     "fir": _fir,
     "biquad": _biquad,
     "decimate": _decimate,

@@ -17,7 +17,9 @@ from stethos.board_sim.building.cache import key_of
 from stethos.board_sim.building.packages import fetch
 from stethos.board_sim.own_c.libraries import SUPPORT
 from stethos.codegen import stock_c
-from stethos.reference.arrays import Ints
+from stethos.fixedpoint.rfft32 import q31
+from stethos.reference import mel
+from stethos.reference.arrays import Floats, Ints
 
 _STAND_INS = SUPPORT / "cmsis_compiler.h", Path(__file__).parent / "stand_ins/libc.h"
 _LIBC_HEADERS = "math.h", "stdio.h", "stdlib.h", "string.h"
@@ -99,6 +101,46 @@ def magnitude(bins: int) -> Program:
         width=bins,
         decode=lambda values, _: values * 2,
     )
+
+
+def mfcc(settings: mel.Settings) -> Program:
+    """It takes the natural logarithm of weighted magnitudes, not of powers, and has no floor."""
+    bank, size = mel.filter_bank(settings), settings.n_fft
+    used = [np.flatnonzero(weights) for weights in bank]
+    tables = [
+        _array("q31_t", "cosines", q31(mel.cosine_transform(settings))),
+        _array("uint32_t", "starts", np.array([bins[0] for bins in used])),
+        _array("uint32_t", "lengths", np.array([len(bins) for bins in used])),
+        _array("q31_t", "weights", q31(bank[bank > 0])),
+        _array("q31_t", "window", q31(mel.window(settings))),
+    ]
+    state = f"static arm_mfcc_instance_q31 plan;\nstatic q31_t work[{2 * size}];"
+    return _cmsis(
+        "arm_mfcc_q31",
+        "arm_mfcc_q31 arm_mfcc_init_q31 arm_rfft_q31 arm_rfft_init_q31 arm_cfft_q31"
+        " arm_cfft_radix4_q31 arm_bitreversal2 arm_bitreversal arm_absmax_q31 arm_divide_q31"
+        " arm_abs_q31 arm_scale_q31 arm_mult_q31 arm_cmplx_mag_q31 arm_sqrt_q31 arm_dot_prod_q31"
+        " arm_vlog_q31 arm_offset_q31 arm_shift_q31 arm_mat_vec_mult_q31 arm_const_structs"
+        " arm_common_tables",
+        driver(
+            "\n".join(["#include <arm_math.h>", *tables, state]),
+            "arm_mfcc_q31(&plan, in, out, work);",
+            f"arm_mfcc_init_{size}_q31(&plan, {settings.n_mels}, {settings.width}, cosines,"
+            " starts, lengths, weights, window);",
+            "int32_t int32_t",
+        ),
+        encode=lambda row: (row * 2**16).astype(np.int32),
+        dtype=np.int32,
+        width=settings.width,
+        decode=lambda values, _: values / 2**23 * 20 / np.log(10),
+        reference=lambda rows: _mfcc_of_magnitudes(rows, settings),
+    )
+
+
+def _mfcc_of_magnitudes(rows: Floats, settings: mel.Settings) -> Floats:
+    magnitudes = np.abs(np.fft.rfft(rows / 32768 * mel.window(settings)))
+    levels = 20 * np.log10(magnitudes @ mel.filter_bank(settings).T)
+    return np.asarray(levels @ mel.cosine_transform(settings).T)
 
 
 def fir(taps_q15: Ints, count: int, function: str = "arm_fir_q15") -> Program:

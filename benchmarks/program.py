@@ -44,6 +44,7 @@ class Program:
     `encode` turns a row of the kernel's input into the array that `in` points to. `out` is `width`
     values of `dtype`, and `decode` turns them and the returned integer into the reference's units.
     If `labels_only`, only the sign of that counts. `libc` names what it needs of the C library.
+    A peer that defines the job in its own way is held to its own `reference`.
     """
 
     name: str
@@ -55,6 +56,7 @@ class Program:
     labels_only: bool = False
     flags: tuple[str, ...] = ()
     libc: tuple[str, ...] = ()
+    reference: Callable[[Floats], Floats] | None = None
 
 
 @dataclass(frozen=True)

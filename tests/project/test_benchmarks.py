@@ -12,6 +12,7 @@ import pytest
 import run
 from kernels import KERNELS
 from markdown_tables import table
+from support import quick_with
 
 from stethos import StethosError
 from stethos.board_sim.building.compiler import ZIG
@@ -22,6 +23,8 @@ CEILINGS = {
     "rfft128": (3_530, 15_700, 1_800),
     "rfft256": (8_000, 37_000, 2_250),
     "magnitude": (3_000, 7_550, 420),
+    "mfcc256": (40_900, 171_000, 5_550),
+    "mfcc2048": (383_000, 1_660_000, 30_200),
     "fir": (108_100, 528_000, 2_000),
     "biquad": (6_200, 125_100, 860),
     "decimate": (6_550, 28_600, 2_300),
@@ -37,7 +40,7 @@ def kernel(name):
     return KERNELS[name]()
 
 
-@pytest.mark.parametrize("name", KERNELS)
+@pytest.mark.parametrize("name", quick_with(KERNELS, *KERNELS.keys() - {"mfcc2048"}))
 def test_cycles_and_flash(name):
     m4, m0plus = (
         comparison.measure(kernel(name), kernel(name).ours, core, ZIG)
@@ -49,6 +52,8 @@ def test_cycles_and_flash(name):
     assert m4.flash_bytes <= CEILINGS[name][2]
     if name.startswith("rfft"):
         assert min(m4.snr_db) >= 50
+    if name.startswith("mfcc"):
+        assert min(m4.snr_db) >= 75
 
 
 @pytest.mark.parametrize(("labels_only", "message"), [(False, "is wrong"), (True, "wrong labels")])
