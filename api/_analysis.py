@@ -1,7 +1,7 @@
 """What a heart recording holds."""
 
 import os
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from itertools import chain
 from typing import Any
 
@@ -10,12 +10,14 @@ from ._audio.files import open_origin
 from ._audio.recording import Audio, Source
 from ._murmur import Murmur, murmur_of
 from ._noise import NoiseFrame, noise_frames
+from ._own_stages import Plugins, plugin_stages, runnable, running
 from ._segments import StateRow, segmentation
 from .board_sim.running.backends import Runner
 from .codegen.models.model_file import Models
 from .codegen.pipelines.pipeline import Pipeline
 from .codegen.pipelines.registry import select_nearest
 from .common.files import PathLike
+from .reference.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -46,10 +48,15 @@ class Analysis:
     """How much of the recording was lost in gaps, and bridged."""
     spikes: int = 0
     """How many single wrong samples were removed, such as a radio puts on an ADC."""
+    stages: dict[str, Floats] = field(default_factory=dict, repr=False, compare=False)
+    """The records of each plug-in stage, in the units of its float reference. Each record is a
+    row, or one value if the stage's records have only one."""
 
     def to_json(self) -> dict[str, Any]:
         # An hour has some 20,000 states, which asdict would copy one by one.
-        return asdict(replace(self, states=())) | {"states": self.states}
+        stages = {name: records.tolist() for name, records in self.stages.items()}
+        rest = asdict(replace(self, states=(), stages={}))
+        return rest | {"states": self.states, "stages": stages}
 
 
 class Analyzer:
@@ -62,11 +69,14 @@ class Analyzer:
         models: PathLike | None,
         board: PathLike,
         cancel_hum: bool = True,
+        plugins: Plugins = (),
     ) -> None:
         loaded, jobs = Models(models), ("noise", "segment", "murmur")
         self._jobs = {job: select_nearest(job, method, loaded) for job in jobs}
-        pipeline = Pipeline(chain(*self._jobs.values()), loaded)
-        self._runner = Runner(pipeline, backend, board)
+        self._own = runnable(plugin_stages(plugins), drafts=backend == "reference")
+        with running(self._own):
+            pipeline = Pipeline(chain(*self._jobs.values(), self._own), loaded)
+            self._runner = Runner(pipeline, backend, board)
         self._backend, self._cancel_hum = backend, cancel_hum
 
     def __call__(self, source: Source) -> Analysis:
@@ -87,7 +97,8 @@ class Analyzer:
         return self._analyse(*read)
 
     def _analyse(self, audio: Audio, sound: Heard) -> Analysis:
-        results = self._runner.run(sound.samples)
+        with running(self._own):
+            results = self._runner.run(sound.samples)
         outputs = {job: [results[s.name] for s in stages] for job, stages in self._jobs.items()}
         intervals, rates = outputs["segment"]
         beats = segmentation(intervals, rates, audio.duration_s)
@@ -105,6 +116,7 @@ class Analyzer:
             mains_hz=sound.mains_hz,
             lost_s=sound.lost_s,
             spikes=sound.spikes,
+            stages={stage.name: results[stage.name] for stage in self._own},
         )
 
 
@@ -116,6 +128,10 @@ def analyze(
     models: PathLike | None = None,
     board: PathLike = "nrf52840",
     cancel_hum: bool = True,
+    plugins: Plugins = (),
 ) -> Analysis:
-    """Analyse a sound file or an `Audio`, through the firmware's front end."""
-    return Analyzer(backend, method, models, board, cancel_hum)(source)
+    """Analyse a sound file or an `Audio`, through the firmware's front end.
+
+    The stages of the folders in `plugins` run too, and their records are in `stages`.
+    """
+    return Analyzer(backend, method, models, board, cancel_hum, plugins)(source)

@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
@@ -37,29 +37,43 @@ def with_own_stages(
         @wraps(function)
         def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
             options: dict[str, Any] = keywords
-            with ExitStack() as stack:
-                stack.enter_context(knowing(load(*_folders(options.get("plugins") or ())).values()))
+            with knowing(plugin_stages(options.get("plugins") or ())):
                 chosen = listed(options.get("stages") or ())
                 if picks and not chosen and _is_open(options):
-                    chosen = [stage for stage in OWN.get() if stage.source or drafts] or [
-                        *OWN.get()
-                    ]
-                stack.enter_context(knowing(each for each in chosen if isinstance(each, Stage)))
+                    chosen = [*runnable(OWN.get(), drafts)]
                 options["stages"] = chosen
-                try:
+                own = (each for each in chosen if isinstance(each, Stage))
+                with running(own, is_copy=options.get("sources") is not None):
                     return function(*arguments, **keywords)
-                except StethosError as error:
-                    if not (OWN.get() and _FROM_C.search(str(error))):
-                        raise
-                    raise StethosError(_in_own_terms(str(error), options)) from error
 
         return call
 
     return decorate
 
 
-def _folders(plugins: Plugins) -> list[PathLike]:
-    return [plugins] if isinstance(plugins, str | os.PathLike) else list(plugins)
+def plugin_stages(plugins: Plugins) -> list[Stage]:
+    folders = [plugins] if isinstance(plugins, str | os.PathLike) else list(plugins)
+    return list(load(*folders).values())
+
+
+def runnable(stages: Sequence[Stage], drafts: bool) -> Sequence[Stage]:
+    """Drafts are left out unless they can run, or there is nothing else to say so about."""
+    return [stage for stage in stages if stage.source or drafts] or stages
+
+
+@contextmanager
+def running(stages: Iterable[Stage], is_copy: bool = False) -> Iterator[None]:
+    """In this block the registry has `stages`, and an error of their C names them.
+
+    If the C `is_copy`, as in an export, the error keeps the names of that copy's files.
+    """
+    with knowing(stages):
+        try:
+            yield
+        except StethosError as error:
+            if not (OWN.get() and _FROM_C.search(str(error))):
+                raise
+            raise StethosError(_in_own_terms(str(error), is_copy)) from error
 
 
 def _is_open(options: dict[str, Any]) -> bool:
@@ -68,10 +82,10 @@ def _is_open(options: dict[str, Any]) -> bool:
     return options.get("method") in (None, "default") and not is_export
 
 
-def _in_own_terms(message: str, options: dict[str, Any]) -> str:
+def _in_own_terms(message: str, is_copy: bool) -> str:
     """Names the stages that the message is about, and the user's files in place of their copies."""
     own = [stage for stage in OWN.get() if stage.source]
-    if options.get("sources") is None:
+    if not is_copy:
         for path, file in origins(own).items():
             message = re.sub(rf"(?:src/\.\./|\./)?{re.escape(path)}", file.as_posix(), message)
     named = [s for s in own if re.search(rf"[/_ ]{s.source}[._]|_{s.name}_", message)]

@@ -27,6 +27,7 @@ class Task:
     models: Path | None
     report: bool
     cancel_hum: bool
+    plugins: tuple[Path, ...]
 
     def prepare(self) -> None:
         """Refuse bad options once, and build the C before any worker needs it."""
@@ -49,7 +50,9 @@ class Task:
 
 @cache
 def _analyzer(task: Task) -> Analyzer:
-    return Analyzer(task.backend, task.method, task.models, task.board, task.cancel_hum)
+    return Analyzer(
+        task.backend, task.method, task.models, task.board, task.cancel_hum, task.plugins
+    )
 
 
 class StateFiles:

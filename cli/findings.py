@@ -25,6 +25,9 @@ def findings(analysis: "Analysis") -> list[Finding]:
         found.append(Finding("mains hum", f"{analysis.mains_hz:.1f} Hz", "cancelled"))
     if analysis.lost_s:
         found.append(Finding("lost", f"{analysis.lost_s:.3g} s", "bridged"))
+    for name, records in analysis.stages.items():
+        span = f"values from {records.min():.4g} to {records.max():.4g}" if records.size else ""
+        found.append(Finding(name, f"{len(records):,} records", span))
     return found
 
 
@@ -32,7 +35,7 @@ def show_analysis(analysis: "Analysis") -> None:
     name = analysis.file.replace("\n", "\\n")
     say(f"{name}: {analysis.duration_s:.1f} s")
     for finding in findings(analysis):
-        say(f"  {finding.name:12}{finding.value}{f' ({finding.detail})' * bool(finding.detail)}")
+        say(f"  {finding.name:11} {finding.value}{f' ({finding.detail})' * bool(finding.detail)}")
 
 
 def removed_share(result: "Cleaned") -> str | None:

@@ -19,7 +19,7 @@ from .dwarf import Entry
 _LIBRARY = re.compile(
     r"/(ziglang/lib|own_c/support|lib/gcc|libgcc|libgloss|libstdc\+\+-v3|c\+\+/[\dv][\d.]*)/"
     r"|/newlib/lib[cm]/|/include/newlib/|-(eabi|elf)/include/|/c(/[\w/]+)?\.zig$"
-    r"|/(stethos/internal|src)/(arith|simd)\.h$|/stethos/base\.h$"
+    r"|/src/(arith|fast/arm_dsp)\.h$|/stethos/base\.h$"
 )
 """The compilers' libraries, and our own one-line helpers, which say nothing of their callers."""
 

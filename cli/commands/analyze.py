@@ -32,6 +32,7 @@ def command(
     board: options.Board = "nrf52840",
     method: options.Method = "default",
     models: options.Models = None,
+    plugins: options.Plugins = None,
     as_json: options.Json = False,
     jobs: options.Jobs = 1,
 ) -> None:
@@ -46,9 +47,8 @@ def command(
         if len(files) > MOST_REPORTED:
             raise StethosError(f"{report}: a report holds at most {MOST_REPORTED} recordings")
     state_files = StateFiles(out, files) if out else None
-    task = Task(
-        channel, rate, encoding, backend, board, method, models, report is not None, not keep_hum
-    )
+    how = backend, board, method, models, report is not None, not keep_hum, tuple(plugins or ())
+    task = Task(channel, rate, encoding, *how)
     task.prepare()
 
     sections, failed = [], False

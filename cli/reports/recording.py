@@ -14,6 +14,7 @@ from ...reference.arrays import Samples
 from ..findings import findings
 from . import picture_uri, render
 from .cycle import typical_cycle
+from .own_records import own_records
 from .players import DETAILED_S, players
 from .style import LEFT, RIGHT
 from .timeline import strip_spans, timeline
@@ -55,6 +56,7 @@ def recording_section(
         whole=strip(0, duration_s),
         strips=[strip(*span) for span in strip_spans(detailed_s)],
         cycle=cycle and picture_uri(cycle),
+        own=[own_records(name, records) for name, records in analysis.stages.items()],
         band_hz=analytic.BAND_HZ,
         players=players({"Original": played.astype(np.float64), "Denoised": cleaned.samples}),
         played_s=detailed_s if detailed_s < duration_s else None,

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import soundfile
 from sklearn.linear_model import LogisticRegression
 
 import stethos
@@ -187,3 +188,19 @@ def test_verify_gives_the_peak_and_the_saturation(
     assert result.bit_exact
     assert (check.peak, check.unused_bits, check.saturated) == (peak, unused_bits, saturated)
     assert check.saturation == saturated / 300
+
+
+def test_analyze_gives_its_records(folder, cli, tmp_path):
+    samples = demo_recording(1.0)
+    soundfile.write(tmp_path / "a.wav", samples, 4000)
+    command = "analyze", tmp_path / "a.wav", "--plugin", folder
+    status, out, _ = cli(*command, "--json", "--report", tmp_path / "a.html")
+    wanted = plugin.load(folder)["smooth"].fixed(samples.astype(np.int64)).tolist()
+    assert (status, json.loads(out)["stages"]) == (0, {"smooth": wanted})
+    page = (tmp_path / "a.html").read_text("utf-8")
+    assert "Your stage smooth" in page
+    assert f"<td>29</td><td>{wanted[29]}</td>" in page
+    assert f"4,000 records (values from {min(wanted)} to " in cli(*command)[1]
+    edit(folder / "smooth.c", "self->level_q14 = 0;", "oops")
+    with pytest.raises(StethosError, match=r"(?s)stage smooth: .*smooth/smooth\.c:\d+"):
+        stethos.analyze(SHORT, plugins=folder)
