@@ -44,6 +44,14 @@ class IntegerModel(Protocol):
 
 
 @dataclass(frozen=True)
+class LayerCost:
+    name: str
+    """The layer's place in its network, and the TFLite operator that it comes from."""
+    cycles: int
+    """Its modelled cycles in one prediction."""
+
+
+@dataclass(frozen=True)
 class ModelProfile:
     """What one prediction costs on a board. `cycles` are modelled: the mean over some calibration
     rows, of which `worst_cycles` is the slowest. `ram_bytes` includes the stack."""
@@ -54,6 +62,9 @@ class ModelProfile:
     flash_bytes: int
     ram_bytes: int
     exceeded: tuple[str, ...]
+    layers: tuple[LayerCost, ...] = ()
+    """Each layer of a network from a .tflite file. The RAM of such a network also includes its
+    input, its output and the memory that it works in."""
 
     @property
     def fits(self) -> bool:

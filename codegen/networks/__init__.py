@@ -1,0 +1,1 @@
+"""Neural networks from .tflite files to integer models, their C and their stages."""

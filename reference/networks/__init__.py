@@ -1,0 +1,1 @@
+"""Neural networks from .tflite files, in float."""
