@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from .codegen.networks.model_stage import model_stage
 from .codegen.pipelines.registry import all_stages, select
 from .codegen.pipelines.stage import (
     AUDIO,
@@ -35,6 +36,7 @@ __all__ = [
     "draft",
     "load",
     "mark",
+    "model_stage",
     "mul_32x16",
     "quantise",
     "round_shift",

@@ -131,6 +131,7 @@ class Stage:
     `min_snr_db`. Its default asks only for an error that is no larger than the signal.
 
     `source` names the stage's header and source. They are the library's, or those in `folder`.
+    A stage that Stethos wrote for a user has their text in `generated`, by their paths in a build.
 
     A stage with a `job` delivers that job's result, and `meaning` explains it to the user of an
     export. When a new stage becomes the default, it takes the old one's name as its `handler`. The
@@ -152,6 +153,7 @@ class Stage:
     models: tuple[ModelSlot, ...] = ()
     headers: tuple[str, ...] = ()
     folder: PathLike | None = field(default=None, kw_only=True)
+    generated: Mapping[str, str] = field(default_factory=dict, kw_only=True, repr=False)
     job: str = ""
     method: str = "default"
     meaning: str = ""

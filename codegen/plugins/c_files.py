@@ -1,7 +1,7 @@
 """The C of users' own stages, at the paths that it has in a build and in an export."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from ...common.errors import StethosError
@@ -16,6 +16,8 @@ def headers_of(stage: Stage) -> list[str]:
     """How C includes the stage's `source` and then its `headers`."""
     if not stage.source:
         raise StethosError(f"stage {stage.name} is a draft: it has only its float function")
+    if stage.generated:
+        return [path.removeprefix("include/") for path in stage.generated if path.endswith(".h")]
     found = []
     for name in (stage.source, *stage.headers):
         if own := _own_header(stage, name):
@@ -54,9 +56,11 @@ def origins(stages: Iterable[Stage]) -> dict[str, Path]:
     return found
 
 
-def own_sources(stages: Iterable[Stage]) -> dict[str, str]:
-    """The text of `origins`. Only the paths in its includes change, so lines keep their numbers."""
-    return {path: _relocated(file) for path, file in origins(stages).items()}
+def own_sources(stages: Collection[Stage]) -> dict[str, str]:
+    """The generated C, and the text of `origins`. Only the paths in its includes change, so lines
+    keep their numbers."""
+    generated = {path: text for stage in stages for path, text in stage.generated.items()}
+    return generated | {path: _relocated(file) for path, file in origins(stages).items()}
 
 
 def _helpers(folder: Path) -> list[Path]:
