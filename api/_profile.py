@@ -9,8 +9,9 @@ import soxr
 from ._audio.recording import Source, as_audio
 from ._own_stages import Plugins, Stages, with_own_stages
 from .board_sim.board import load_board
-from .board_sim.building.compiler import find_compiler
+from .board_sim.building.compiler import Compiler, find_compiler
 from .board_sim.machine.gate import Gate
+from .board_sim.machine.profile import FromFlash
 from .board_sim.machine.profiling import Profile, profile_firmware, rate_of
 from .board_sim.machine.worst_case import worst_of
 from .board_sim.running.firmware import Firmware
@@ -63,18 +64,27 @@ def profile(
         copy.require_models(pipeline)
     compiler, rate = find_compiler(cc, cflags), rate_of(pipeline)
     has_front_end = any(stage in RATE_OF for stage in pipeline.stages)
-    firmware: Firmware | KitFirmware
-    if input_rate is None:
-        firmware = Firmware(pipeline, target.core, copy.root, compiler)
-    elif has_front_end:
+    if input_rate is not None and has_front_end:
         raise StethosError("a stage of the front end has its own sample rate: give no input rate")
-    else:
-        rate = input_rate
-        firmware = KitFirmware(pipeline, target.core, rate, copy.root, compiler)
+    rate = rate if input_rate is None else input_rate
     audios = [as_audio(each) for each in (recording, *more) if each is not None]
     inputs = [_samples(audio, rate) for audio in audios] or [_samples(None, rate)]
-    profiles = [profile_firmware(firmware, x, target, compiler.name, hotspots=True) for x in inputs]
-    result = worst_of(profiles, [audio.name for audio in audios], target)
+
+    def build(using: Compiler) -> Firmware | KitFirmware:
+        if input_rate is None:
+            return Firmware(pipeline, target.core, copy.root, using)
+        return KitFirmware(pipeline, target.core, rate, copy.root, using)
+
+    def measure(firmware: Firmware | KitFirmware, hotspots: bool) -> Profile:
+        profiles = [profile_firmware(firmware, x, target, compiler.name, hotspots) for x in inputs]
+        return worst_of(profiles, [audio.name for audio in audios], target)
+
+    placed, plain = build(compiler.with_flags(*target.sdk_flags)), build(compiler)
+    result = measure(placed, hotspots=True)
+    if placed.image.ram_bytes != plain.image.ram_bytes:
+        other = measure(plain, hotspots=False)
+        figures = other.cycles_per_second, other.worst_block_cycles, other.ram_bytes
+        result = replace(result, from_flash=FromFlash(*figures))
     if sources is None:
         result = _with_own_paths(result, pipeline)
     if not has_front_end:

@@ -76,6 +76,11 @@ class Board:
     budget: Mapping[str, float] = field(default_factory=dict, hash=False)
     memory: Memory | None = None
 
+    @property
+    def sdk_flags(self) -> tuple[str, ...]:
+        """What makes `stethos/base.h` place the hot parts as it does under this board's SDK."""
+        return ("-DSTETHOS_EXTERNAL_FLASH",) if self.memory and self.memory.flash_mode else ()
+
 
 def known_boards() -> list[Board]:
     return [_read(path) for path in _shipped().values()]

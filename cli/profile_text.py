@@ -46,7 +46,8 @@ def show_boards(results: Sequence["Profile"]) -> None:
         "core": lambda r: r.core,
         "clock, MHz": lambda r: f"{r.clock_hz / 1e6:g}",
         "cycles/s (modelled)": lambda r: f"{r.cycles_per_second:,}",
-        "timing tables": lambda r: "none" if "unvalidated" in r.cycle_model else "published",
+        "the same, all in flash": lambda r: f"{(r.from_flash or r).cycles_per_second:,}",
+        "validated": lambda r: "no" if "unvalidated" in r.cycle_model else "yes",
         "CPU load": lambda r: f"{r.cpu_load:.2%}",
         "worst block, of deadline": lambda r: (
             f"{r.worst_block_cycles / r.block_deadline_cycles:.1%}"
@@ -146,6 +147,11 @@ def _show_totals(result: "Profile") -> None:
     say(
         f"RAM           {result.ram_bytes:,} bytes, of which {result.stack_bytes:,} are stack{heap}"
     )
+    if plain := result.from_flash:
+        say(
+            f"all in flash  {plain.cycles_per_second:,} cycles/s and {plain.ram_bytes:,} bytes of"
+            " RAM, with -DSTETHOS_HOT_PARTS_IN_FLASH"
+        )
     if result.cpu_current_ua is not None:
         say(f"CPU current   about {result.cpu_current_ua:,.0f} uA, without sleep or peripherals")
 

@@ -13,4 +13,4 @@ trap 'rm -rf "$tools"' EXIT
     --target "$tools" platformio==6.2.0
 
 PLATFORMIO_PACKAGES=$tools "$BIN/pytest" -n 2 --dist loadfile "$@" \
-    tests/porting/check_{export,builds,arduino,systems}.py
+    tests/porting/check_{export,builds,arduino,placement,systems}.py

@@ -11,7 +11,7 @@ class WrongCore(StethosError):
 
 @dataclass(frozen=True)
 class Core:
-    """`validated` says that the cycle model follows Arm's published timing tables for this core."""
+    """`validated` says that every comparison of its cycles with silicon is within 10%."""
 
     name: str
     zig_flags: str
@@ -40,7 +40,7 @@ CORES = {
             "rv32imc",
             "-target riscv32-freestanding-none -mcpu=generic_rv32+m+c",
             "-march=rv32imc -mabi=ilp32",
-            False,
+            True,
         ),
     )
 }

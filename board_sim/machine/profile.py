@@ -25,6 +25,18 @@ class RecordingCost:
 
 
 @dataclass(frozen=True)
+class FromFlash:
+    """The figures of the same firmware if all its code and tables stay in flash."""
+
+    cycles_per_second: int
+    """The mean cost of a second of audio."""
+    worst_block_cycles: int
+    """The cycles of the costliest block."""
+    ram_bytes: int
+    """The variables and the stack."""
+
+
+@dataclass(frozen=True)
 class Profile:
     """The modelled cycles and the memory of firmware on one board.
 
@@ -41,7 +53,7 @@ class Profile:
     compiler: str
     """The compiler and its extra flags, or the name of an image that you linked."""
     cycle_model: str
-    """`modelled`, or `modelled, unvalidated` for a core that has no published timing tables."""
+    """`modelled`, or `modelled, unvalidated` for a core that can be over 10% from silicon."""
     duration_s: float
     """The length of the audio that was run."""
     input_rate_hz: int
@@ -114,6 +126,9 @@ class Profile:
     """What the firmware has printed."""
     recordings: tuple[RecordingCost, ...] = field(default=(), repr=False)
     """The figures of each recording, if there are several."""
+    from_flash: FromFlash | None = None
+    """On a board with an external flash, the hot parts are placed in RAM, as under its SDK.
+    These are then the figures with `-DSTETHOS_HOT_PARTS_IN_FLASH`. Otherwise this is `null`."""
     warnings: tuple[str, ...] = ()
     """What may make the figures misleading."""
 

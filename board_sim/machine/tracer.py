@@ -101,12 +101,14 @@ class Tracer:
                 return self._ffi.NULL
             count = size // memory.line_bytes
             ways = memory.ways or count
-            lines = self._ffi.new("uint32_t[]", count)
+            lines = self._ffi.new("flash_way[]", count)
             self._owned += [lines, self._ffi.new("flash_cache *", (count // ways, ways, lines))]
             return self._owned[-1]
 
-        flash.wait_states, flash.line_shift = memory.wait_states, memory.line_bytes.bit_length() - 1
-        flash.miss_cycles = memory.wait_states if memory.miss_cycles is None else memory.miss_cycles
+        flash.wait_states, flash.miss_cycles = memory.wait_states, memory.miss
+        flash.word_shift = memory.word_bytes.bit_length() - 1
+        flash.line_shift = (memory.line_bytes // memory.word_bytes).bit_length() - 1
+        flash.chained_cycles, flash.chain_window = memory.chained_miss, memory.chain_cycles
         flash.prefetches = memory.prefetch
         shared = cache(memory.shared_cache_bytes)
         flash.code = shared or cache(memory.code_cache_bytes)

@@ -17,7 +17,7 @@ def test_the_command_lists_every_shipped_board(cli):
     listed = {board["name"]: board for board in json.loads(out)["boards"]}
     assert status == 0
     assert list(listed) == [board.name for board in known_boards()]
-    assert listed["rp2040"]["clock_hz"] == 133_000_000
+    assert listed["rp2040"]["clock_hz"] == 125_000_000
     assert listed["nrf52832"]["ram_bytes"] == 65536
     assert listed["rp2350"]["memory"]["ways"] == {"value": 2, "source": "RP2350 datasheet, 4.4.1"}
     assert all(board["memory"]["wait_states"]["value"] > 0 for board in listed.values())
@@ -103,3 +103,33 @@ def test_a_file_nested_without_end_is_refused(tmp_path):
     (tmp_path / "deep.toml").write_text("core = " + "[" * 5000 + "]" * 5000)
     with pytest.raises(StethosError, match=r"deep\.toml: .*nest too deeply"):
         load_board(tmp_path / "deep.toml")
+
+
+@pytest.mark.parametrize(
+    ("base", "own", "miss", "chained"),
+    [
+        ("rp2040", "", 56, 32),
+        ("rp2350", "", 108, 48),
+        ("esp32c3", "", 304, 256),
+        ("esp32c3", 'flash_mode = "quad"', 168, 128),
+        ("rp2350", "continuous_read = true\nflash_divisor = 2", 56, 32),
+        ("rp2350", "wait_states = 40", 40, 40),
+    ],
+)
+def test_a_miss_costs_the_clocks_of_the_serial_flash(tmp_path, base, own, miss, chained):
+    memory = load_board(board_file(tmp_path, f'base = "{base}"\n[memory]\n{own}')).memory
+    assert (memory.miss, memory.chained_miss) == (miss, chained)
+
+
+@pytest.mark.parametrize(
+    ("own", "cause"),
+    [
+        ('flash_mode = "octal"', '"dual" or "quad"'),
+        ("flash_mode = [4]", '"dual" or "quad"'),
+        ("chain_cycles = 64", "needs flash_mode"),
+        ("fill_bytes = 12", "power of two"),
+    ],
+)
+def test_a_wrong_flash_is_refused(tmp_path, own, cause):
+    with pytest.raises(StethosError, match=cause):
+        load_board(board_file(tmp_path, f'base = "nrf52832"\n[memory]\n{own}'))

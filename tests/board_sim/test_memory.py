@@ -26,6 +26,12 @@ __attribute__((section(".ramfunc"))) void replay(const uint32_t *offsets, uint32
 TWO_WAYS = {"wait_states": 10, "line_bytes": 8, "data_cache_bytes": 32, "ways": 2}
 """Two sets: the lines at 0, 16, 32 and so on meet in the first."""
 
+SERIAL = TWO_WAYS | {"flash_mode": "quad", "wait_states": 40, "flash_divisor": 1}
+IN_WORDS = {"wait_states": 10, "line_bytes": 32, "fill_bytes": 8, "data_cache_bytes": 64}
+
+CYCLES = {"x": 10, ".": 0, "m": 40, "c": 16}
+"""The marks of a miss and a hit, and of a serial flash's miss and chained miss."""
+
 TRACES = {
     "no cache": ({"wait_states": 2, "line_bytes": 8}, [0, 0, 1, 8], "2222"),
     "a line is read once": (TWO_WAYS, [0, 1, 7, 8, 15, 0], "x..x.."),
@@ -36,6 +42,10 @@ TRACES = {
     "one set": (TWO_WAYS | {"ways": 0}, [0, 16, 32, 48, 0, 64, 0, 16], "xxxx.x.x"),
     "a miss with its own cost": (TWO_WAYS | {"miss_cycles": 3}, [0, 0], "3."),
     "a cache for code only": ({"wait_states": 2, "code_cache_bytes": 64}, [0, 0], "22"),
+    "a line is filled word by word": (IN_WORDS, [0, 8, 1, 9, 24], "xx..x"),
+    "and is replaced whole": (IN_WORDS, [0, 8, 32, 64, 8, 0], "xxxxxx"),
+    "the next line is chained": (SERIAL | {"chain_cycles": 66}, [0, 8, 24, 32, 16], "mcmcm"),
+    "but not too late": (SERIAL | {"chain_cycles": 1}, [0, 8], "mm"),
 }
 
 
@@ -55,7 +65,7 @@ def test_reads_of_data(core, trace):
         machine.write(SCRATCH, np.uint32(table + offset).tobytes())
         machine.call("replay", SCRATCH, 1)
         so_far.append(machine.tracer.added()[NOBODY].data_stalls)
-    assert np.diff([0, *so_far]).tolist() == [int({"x": 10, ".": 0}.get(m, m)) for m in marks]
+    assert np.diff([0, *so_far]).tolist() == [int(CYCLES.get(m, m)) for m in marks]
     assert machine.tracer.stalls_by_symbol() == {"table": so_far[-1]}
     assert machine.tracer.added()[NOBODY].code_stalls == 0
 

@@ -16,7 +16,8 @@ def profile(cli, tmp_path):
 
     def run(*arguments, board=""):
         (tmp_path / "b.toml").write_text(f'base = "nrf52840"\n{board}')
-        options = ["--stage", "stft", "--board", tmp_path / "b.toml", *arguments]
+        own = [] if "--board" in arguments else ["--board", tmp_path / "b.toml"]
+        options = ["--stage", "stft", *own, *arguments]
         status, out, err = cli("profile", tmp_path / "a.wav", *options)
         return status, json.loads(out) if "--json" in arguments else out, err
 
@@ -82,11 +83,21 @@ def test_an_input_rate_adds_the_front_end(profile):
 )
 def test_what_is_placed_in_ram_no_longer_stalls_and_counts_as_ram(profile, base):
     flags = "-DSTETHOS_HOT_CODE_IN_RAM -DSTETHOS_HOT_TABLES_IN_RAM"
-    plain, placed = (profile("--json", "--board", base, "--cflags", f)[1] for f in ("", flags))
+    both = "-DSTETHOS_HOT_PARTS_IN_FLASH", flags
+    plain, placed = (profile("--json", "--board", base, "--cflags", f)[1] for f in both)
     assert placed["stall_cycles_per_second"] < plain["stall_cycles_per_second"] / 4
     assert placed["stages"][1]["ram_bytes"] > plain["stages"][1]["ram_bytes"] + 2000
     assert placed["ram_bytes"] > plain["ram_bytes"] + 2000
     assert placed["flash_bytes"] == pytest.approx(plain["flash_bytes"], rel=0.1)
+
+
+def test_a_board_with_an_external_flash_gets_both_figures(profile):
+    placed = profile("--json", "--board", "rp2350")[1]
+    plain = profile("--json", "--board", "rp2350", "--cflags=-DSTETHOS_HOT_PARTS_IN_FLASH")[1]
+    assert placed["from_flash"] == {key: plain[key] for key in placed["from_flash"]}
+    assert placed["stall_cycles_per_second"] < plain["stall_cycles_per_second"] / 4
+    assert placed["ram_bytes"] > plain["ram_bytes"]
+    assert plain["from_flash"] is profile("--json")[1]["from_flash"] is None
 
 
 def test_there_is_no_current_without_a_figure_for_the_board(cli):

@@ -7,7 +7,7 @@ SECTIONS {
     .rodata : { *(.rodata .rodata.* .srodata .srodata.*) }
     .init_array : { KEEP(*(SORT_BY_INIT_PRIORITY(.init_array.*))) KEEP(*(.init_array)) }
     . = 0x10000000;
-    .ramfunc : { *(.ramfunc .ramfunc.*) }
+    .ramfunc : { *(.ramfunc .ramfunc.* .data_stethos_code.*) }
     . = 0xB0000000;
     .data : { *(.data .data.* .sdata .sdata.*) }
     .tdata : { *(.tdata .tdata.* .tbss .tbss.*) }

@@ -26,7 +26,7 @@ static const tracer_range *in_flash(const tracer *self, uint32_t address) {
 /* A wide instruction may lie in two lines. Most lie in the line that is held. */
 static inline void fetch(tracer *self) {
     const uint32_t first = self->step->address, last = first + self->step->size - 1;
-    const uint32_t shift = self->flash.line_shift, held = self->flash.held;
+    const uint32_t shift = self->flash.word_shift, held = self->flash.held;
     if (first >> shift != held && in_flash(self, first)) {
         add(self, TRACER_CODE, flash_fetch(&self->flash, first, self->now));
     }

@@ -43,18 +43,26 @@
 #define STETHOS_ROLLED
 #endif
 
-/* STETHOS_RAM_CODE before a function, or STETHOS_RAM_TABLE before a constant table, places it in
- * RAM, where it never waits for flash. The sections are those that the Pico SDK, ESP-IDF and else
- * Zephyr copy at start-up. For another linker script, define both names. */
-#ifndef STETHOS_RAM_CODE_SECTION
 #if defined(PICO_ON_DEVICE) || defined(ARDUINO_ARCH_RP2040)
+#define STETHOS_PICO_SDK
+#endif
+
+/* STETHOS_RAM_CODE before a function, or STETHOS_RAM_TABLE before a constant table, places it in
+ * RAM, where it never waits for flash. The Pico SDK, ESP-IDF and Zephyr each have sections for
+ * that. Elsewhere both go among the variables, which ST's and Nordic's linker scripts collect as
+ * `.data*`. For a script that does not, define both names. `stethos/placement.h` checks it. */
+#ifndef STETHOS_RAM_CODE_SECTION
+#if defined(STETHOS_PICO_SDK)
 #define STETHOS_RAM_CODE_SECTION ".time_critical.stethos_code"
 #define STETHOS_RAM_TABLE_SECTION ".time_critical.stethos_table"
 #elif defined(ESP_PLATFORM)
 #define STETHOS_RAM_CODE_SECTION ".iram1.stethos"
 #define STETHOS_RAM_TABLE_SECTION ".dram1.stethos"
-#else
+#elif defined(__ZEPHYR__)
 #define STETHOS_RAM_CODE_SECTION ".ramfunc.stethos"
+#define STETHOS_RAM_TABLE_SECTION ".data.stethos"
+#else /* The GNU assembler warns of code in a section whose name starts with `.data.` */
+#define STETHOS_RAM_CODE_SECTION ".data_stethos_code"
 #define STETHOS_RAM_TABLE_SECTION ".data.stethos"
 #endif
 #endif
@@ -70,8 +78,19 @@
 #define STETHOS_RAM_TABLE
 #endif
 
-/* These mark what the default methods use in every frame. It is placed in RAM if the build defines
- * STETHOS_HOT_CODE_IN_RAM or STETHOS_HOT_TABLES_IN_RAM. */
+/* The hot parts are the code and tables that the default methods use in every frame. A build places
+ * them in RAM by defining STETHOS_HOT_CODE_IN_RAM, STETHOS_HOT_TABLES_IN_RAM, or both. On a chip
+ * with an external flash both are the default, unless the build defines STETHOS_HOT_PARTS_IN_FLASH.
+ * An Xtensa chip has little RAM for code, so there only the tables are placed. */
+#if (defined(STETHOS_PICO_SDK) || defined(ESP_PLATFORM) || defined(STETHOS_EXTERNAL_FLASH)) &&     \
+    !defined(STETHOS_HOT_PARTS_IN_FLASH) && !defined(STETHOS_HOT_CODE_IN_RAM) &&                   \
+    !defined(STETHOS_HOT_TABLES_IN_RAM)
+#define STETHOS_HOT_TABLES_IN_RAM
+#ifndef __XTENSA__
+#define STETHOS_HOT_CODE_IN_RAM
+#endif
+#endif
+
 #ifdef STETHOS_HOT_CODE_IN_RAM
 #define STETHOS_HOT STETHOS_RAM_CODE
 #else

@@ -14,7 +14,7 @@ SECTIONS {
     }
     .data : AT(data_image) {
         data_start = .;
-        *(.data .data.*)
+        *(.data*)
         . = ALIGN(4);
         data_end = .;
     }
