@@ -12,7 +12,10 @@
 #define GROUP 16u
 
 static void forget(stethos_spikes *self) {
-    stethos_zero(self->recent_q8, sizeof self->recent_q8);
+    STETHOS_ROLLED
+    for (size_t i = 0; i < WINDOW; i++) {
+        self->recent_q8[i] = 0;
+    }
     self->threshold_q8 = STETHOS_SPIKES_LEAST_THRESHOLD_Q8;
     self->position = 0;
     self->known = self->held = 0;
