@@ -67,7 +67,7 @@ def write_export(
     if layout == "single":  # The compiler inlines across stages there, so frames differ.
         joined = single.as_default_layout(single.single_files(draft, ""))
         stack_bytes = max(stack_bytes, stack_of(joined))
-    files = _arranged(files | _kit(facts, stack_bytes), layout)
+    files = _arranged(draft | files | _kit(facts, stack_bytes), layout)
     if float_models:
         from .float_models import float_model_files  # It loads m2cgen and scikit-learn.
 
