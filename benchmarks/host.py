@@ -13,9 +13,10 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+import soxr
 from exit_status import exit_with
 from markdown_tables import show, table
-from pipeline import HEART, add_recording_argument, firmware_for, profile, recording
+from pipeline import HEART, add_recording_argument, firmware_for, profile, recording, with_hum
 
 from stethos import StethosError
 from stethos.board_sim.running.backends import Runner
@@ -63,6 +64,14 @@ def _machine() -> str:
     return f"{name}, {os.cpu_count()} cores, Python {platform.python_version()}"
 
 
+def _write_at_48_khz(file: Path, samples: Samples, seconds: int, subtype: str) -> None:
+    """`samples` with hum, over and over."""
+    once = soxr.resample(with_hum(samples) / 32768, RATE, 48000)
+    with soundfile.SoundFile(file, "w", 48000, 1, subtype) as sound:
+        while (left := seconds * 48000 - sound.frames) > 0:
+            sound.write(once[:left])
+
+
 def host_tables(samples: Samples) -> dict[str, str]:
     """Longer inputs are `samples` over and over."""
     if (load := os.getloadavg()[0]) > 1.5:
@@ -80,6 +89,10 @@ def host_tables(samples: Samples) -> dict[str, str]:
         short_s, _ = _stethos("analyze", "--json", short, runs=5)
         minutes_s, _ = _stethos("analyze", "--json", minutes)
         hour_s, hour_mb = _stethos("analyze", "--json", hour, runs=2)
+        at_48_khz = {}
+        for bits in (16, 24):
+            _write_at_48_khz(file := Path(folder, "48000.wav"), samples, 3600, f"PCM_{bits}")
+            at_48_khz[bits], _ = _stethos("analyze", "--json", file, runs=2)
         batch = [Path(folder, f"{number}.wav") for number in range(20)]
         for file in batch:
             file.hardlink_to(minutes)
@@ -90,6 +103,10 @@ def host_tables(samples: Samples) -> dict[str, str]:
             round(3600 / hour_s),
             "≥ 1,000",
         ],
+        *(
+            [f"The same at 48 kHz and {bits} bits, with hum", round(3600 / seconds), "≥ 1,500"]
+            for bits, seconds in at_48_khz.items()
+        ),
         ["The whole heart pipeline in host C, times real time", round(360 / in_c), ""],
         ["20 files of 6 minutes, `--jobs 2` over `--jobs 1`, speed", f"{one / two:.2f}", ""],
         [

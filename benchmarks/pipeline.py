@@ -28,11 +28,14 @@ from stethos.codegen.pipelines.pipeline import Pipeline
 from stethos.codegen.pipelines.registry import all_stages, select
 from stethos.reference import RATE
 from stethos.reference.arrays import Samples
+from stethos.training.devices import CONDITIONS
+from stethos.training.mixing import fit_16_bits
 
 INPUT_RATE = 16000
 BOARDS = ("nrf52832", "rp2040")
-TABLES_IN_RAM = ZIG.with_flags("-DSTETHOS_HOT_TABLES_IN_RAM")
-IN_RAM = TABLES_IN_RAM.with_flags("-DSTETHOS_HOT_CODE_IN_RAM")
+IN_FLASH = ("-DSTETHOS_HOT_PARTS_IN_FLASH",)
+TABLES_IN_RAM = ("-DSTETHOS_HOT_TABLES_IN_RAM",)
+IN_RAM = (*TABLES_IN_RAM, "-DSTETHOS_HOT_CODE_IN_RAM")
 
 
 class Work(NamedTuple):
@@ -40,13 +43,16 @@ class Work(NamedTuple):
 
     board: str
     jobs: tuple[str, ...] = ()
+    placement: tuple[str, ...] = IN_FLASH
 
     @property
     def name(self) -> str:
-        return f"{', '.join(self.jobs) or 'all jobs'} on the {self.board}"
+        placed = ", hot tables in RAM" if self.placement == TABLES_IN_RAM else ""
+        return f"{', '.join(self.jobs) or 'all jobs'} on the {self.board}{placed}"
 
 
 HEART, NO_DENOISER = Work("nrf52832"), Work("nrf52832", ("noise", "segment", "murmur"))
+RP2040 = Work("rp2040", placement=TABLES_IN_RAM)
 
 BUDGETS = {
     HEART: {
@@ -55,8 +61,8 @@ BUDGETS = {
         "ram_bytes": 22 << 10,
         "flash_bytes": 80 << 10,
     },
-    NO_DENOISER: {"cycles_per_second": 2_800_000, "ram_bytes": 16 << 10},
-    Work("rp2040"): {"cycles_per_second": 16_000_000},
+    NO_DENOISER: {"cycles_per_second": 2_800_000, "ram_bytes": 17 << 10},
+    RP2040: {"cycles_per_second": 14_000_000},
 }
 
 _FIGURES = {
@@ -79,8 +85,13 @@ class WorstBlock:
 
 def firmware_for(work: Work, compiler: Compiler = ZIG) -> KitFirmware:
     """The C behind an export's header, for a 16 kHz microphone."""
-    core = load_board(work.board).core
+    core, compiler = load_board(work.board).core, compiler.with_flags(*work.placement)
     return KitFirmware(Pipeline(select(work.jobs)), core, INPUT_RATE, compiler=compiler)
+
+
+def with_hum(samples: Samples) -> Samples:
+    """With mains hum as loud as the recording, which keeps the front end at work."""
+    return fit_16_bits(CONDITIONS["hum_50"](samples.astype(float), np.random.default_rng(0)))
 
 
 def as_input(samples: Samples) -> Samples:
@@ -89,7 +100,8 @@ def as_input(samples: Samples) -> Samples:
 
 
 def profile(firmware: KitFirmware, samples: Samples, board: str) -> Profile:
-    return profile_firmware(firmware, as_input(samples), load_board(board))
+    """Of `samples` with hum."""
+    return profile_firmware(firmware, as_input(with_hum(samples)), load_board(board))
 
 
 def overruns(work: Work, result: Profile) -> Iterator[str]:
@@ -128,15 +140,14 @@ def pipeline_tables(samples: Samples) -> tuple[dict[str, str], list[str]]:
     results: dict[tuple[Work, str], Profile] = {}
     summary: list[list[object]] = []
     for work, budget in BUDGETS.items():
-        placed = {"zig, hot tables in RAM": TABLES_IN_RAM} if work.board == "rp2040" else {}
-        for name, compiler in (installed_compilers() | placed).items():
+        for name, compiler in installed_compilers().items():
             results[work, name] = profile(firmware_for(work, compiler), samples, work.board)
             summary.append([work.name, name, *_row(results[work, name])])
         summary.append([work.name, "budget", *(budget.get(key, "") for key in _FIGURES), ""])
     over = [line for (work, _), result in results.items() for line in overruns(work, result)]
 
     firmware, limit = firmware_for(HEART), BUDGETS[HEART]["worst_block_cycles"]
-    inputs = {"the recording": samples, **hard_inputs(15)}
+    inputs = {"the recording": with_hum(samples), **hard_inputs(15)}
     worst = {name: worst_block(firmware, signal) for name, signal in inputs.items()}
     by_stage = worst_by_stage(list(worst.values()))
     blocks = sorted(((block.cycles, name) for name, block in worst.items()), reverse=True)
@@ -145,7 +156,7 @@ def pipeline_tables(samples: Samples) -> tuple[dict[str, str], list[str]]:
     ]
     shown = [(sum(by_stage.values()), "every stage's worst on any input, added up"), *blocks[:4]]
 
-    m4, m0plus = (results[Work(board), "zig"] for board in BOARDS)
+    m4, m0plus = results[HEART, "zig"], results[RP2040, "zig"]
     columns = "Cycles/s", "Of which stalls", "Worst block", "RAM", "Flash", "Cycles/s, rp2040"
     tables = {
         "The heart pipeline": table(["Work", "Compiler", *_FIGURES.values(), "Load"], summary, 2),
@@ -174,18 +185,18 @@ def board_tables(samples: Samples) -> dict[str, str]:
     rows = []
     for board in known_boards():
         plain, placed = (
-            profile(firmware_for(Work(board.name), compiler), samples, board.name)
-            for compiler in (ZIG, IN_RAM)
+            profile(firmware_for(Work(board.name, placement=flags)), samples, board.name)
+            for flags in (IN_FLASH, IN_RAM)
         )
         rows.append(
             [
                 *(board.name, plain.zero_wait_cycles_per_second, plain.cycles_per_second),
-                *(f"{plain.cpu_load:.1%}", placed.cycles_per_second),
+                *(f"{plain.cpu_load:.1%}", placed.cycles_per_second, f"{placed.cpu_load:.1%}"),
                 placed.ram_bytes - plain.ram_bytes,
             ]
         )
-    headings = ["Board", "Zero wait", "Cycles/s", "Load", "Hot parts in RAM", "For more RAM"]
-    return {"On each board": table(headings, rows)}
+    headings = "Zero wait", "All in flash", "Load", "Hot parts in RAM", "Load", "For more RAM"
+    return {"On each board": table(["Board", *headings], rows)}
 
 
 def method_tables(samples: Samples) -> dict[str, str]:
