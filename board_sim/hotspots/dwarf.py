@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 from elftools.dwarf.ranges import BaseAddressEntry
@@ -27,6 +28,7 @@ def reading() -> Iterator[None]:
         raise DamagedDebugInformation(f"its debug information is damaged: {error!r}") from error
 
 
+@lru_cache(maxsize=2)
 def compiled_files(elf: bytes) -> list[tuple[Entry, list[range]]]:
     """The entry of each file that was compiled with debug information, and its addresses."""
     parsed = ELFFile(io.BytesIO(elf))

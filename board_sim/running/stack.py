@@ -30,13 +30,15 @@ def stack_needed(files: Files) -> int:
 def stack_used(files: Files, core: Core, compiler: Compiler = ZIG) -> int:
     """The most bytes in the self-test, and in a recording with every handler set."""
     probe = files | {"src/harness_stack_probe.c": harness_file("stack_probe.c")}
-    image = build_image(probe, core, ["probe_self_test", "probe_recording"], compiler)
+    image = build_image(
+        probe, core, ["harness_probe_self_test", "harness_probe_recording"], compiler
+    )
     machine = Machine(Image(image, core))
     samples = _recording()
     machine.write(SCRATCH, samples.astype("<i4").tobytes())
     limit = 40 * BLOCK_LIMIT  # Each call is seconds of audio, perhaps through every stage.
-    machine.call("probe_self_test", block_limit=limit)
-    machine.call("probe_recording", SCRATCH, len(samples), block_limit=limit)
+    machine.call("harness_probe_self_test", block_limit=limit)
+    machine.call("harness_probe_recording", SCRATCH, len(samples), block_limit=limit)
     return machine.stack_bytes()
 
 

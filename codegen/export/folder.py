@@ -16,6 +16,7 @@ from ..library.sources import EXPORT, model_digests
 from ..pipelines import pipeline_c
 from ..pipelines.pipeline import Pipeline
 from ..pipelines.stage import SAMPLE, Stage
+from ..plugins.clashes import without_clashes
 from ..stages.front_end import RATE_OF
 from . import c_docs
 from .listening_c import listening_beside, without_listening
@@ -62,12 +63,12 @@ def write_export(
     runner = runner_files(held.stages, held.models, library, pipeline.results)
     files = with_kernels(pipeline_c.pipeline_files(pipeline) | model_sources(held) | runner)
     facts = _facts(pipeline, listens, files, library)
-    draft = _behind_the_header(pipeline, _kit(facts, stack_bytes=0))
+    draft = _behind_the_header(pipeline, _kit(pipeline, facts, stack_bytes=0))
     stack_bytes = stack_of(draft)
     if layout == "single":  # The compiler inlines across stages there, so frames differ.
         joined = single.as_default_layout(single.single_files(draft, ""))
         stack_bytes = max(stack_bytes, stack_of(joined))
-    files = _arranged(draft | files | _kit(facts, stack_bytes), layout)
+    files = _arranged(draft | files | _kit(pipeline, facts, stack_bytes), layout)
     if float_models:
         from .float_models import float_model_files  # It loads m2cgen and scikit-learn.
 
@@ -78,7 +79,8 @@ def write_export(
 def kit_sources(pipeline: Pipeline) -> Files:
     """`stethos.h` and the kit's own C behind it."""
     pipeline, listens = without_listening(pipeline)
-    kit = _kit(_facts(pipeline, listens, pipeline_sources(pipeline), library=""), stack_bytes=0)
+    facts = _facts(pipeline, listens, pipeline_sources(pipeline), library="")
+    kit = _kit(pipeline, facts, stack_bytes=0)
     return {path: text for path, text in kit.items() if path.startswith(("include/", "src/"))}
 
 
@@ -124,7 +126,7 @@ def _facts(pipeline: Pipeline, listens: bool, files: Files, library: str) -> dic
     }
 
 
-def _kit(facts: dict[str, Any], stack_bytes: int) -> Files:
+def _kit(pipeline: Pipeline, facts: dict[str, Any], stack_bytes: int) -> Files:
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(KIT),
         undefined=jinja2.StrictUndefined,
@@ -139,4 +141,4 @@ def _kit(facts: dict[str, Any], stack_bytes: int) -> Files:
             name = name.removesuffix(".jinja")
             text = templates.from_string(text).render(facts, stack_bytes=stack_bytes)
         kit[name] = text
-    return kit
+    return without_clashes(kit, pipeline.own)

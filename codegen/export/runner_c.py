@@ -77,12 +77,13 @@ def _sections(pipelines: Mapping[str, Pipeline], notes: list[str], is_export: bo
     self_test = "NULL, 0"
     if is_export:
         call = "return stethos_self_test(memory, STETHOS_INPUT_16125_HZ);"
-        sections.append(c_text.block("static int self_test(void *memory)", [call]))
-        self_test = "self_test, sizeof(stethos_state)"
-    contents = [f"notes, {len(notes)},", f"pipelines, {len(rows)},", f"{self_test},"]
+        sections.append(c_text.block("static int stethos_runner_test(void *memory)", [call]))
+        self_test = "stethos_runner_test, sizeof(stethos_state)"
+    contents = [f"stethos_notes, {len(notes)},", f"stethos_held, {len(rows)},", f"{self_test},"]
     return [
         *sections,
-        c_text.block("static const char *const notes[] =", (f'"{n}",' for n in notes)) + ";",
-        c_text.block("static const stethos_runner_pipeline pipelines[] =", rows) + ";",
+        c_text.block("static const char *const stethos_notes[] =", (f'"{n}",' for n in notes))
+        + ";",
+        c_text.block("static const stethos_runner_pipeline stethos_held[] =", rows) + ";",
         c_text.block("const stethos_runner_contents stethos_runner_holds =", contents) + ";",
     ]

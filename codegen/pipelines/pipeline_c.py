@@ -6,6 +6,7 @@ itself. If any stage has two inputs, audio enters in whole ticks of 10 ms, which
 independent of the caller's block size.
 """
 
+import re
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,12 @@ from ..library import c_text
 from ..library.c_text import block
 from ..plugins.c_files import headers_of
 from .pipeline import Pipeline
-from .stage import AUDIO, SAMPLE, Blockwise, Record, Stage
+from .stage import AUDIO, SAMPLE, Blockwise, Record, Stage, Streaming
 
 TICK = DEFAULT.hop()
+
+_LOCALS = ("pipeline", "records", "count", "callback", "context")
+"""The wiring's parameters, which would hide a user's type or function of the same name."""
 
 
 def entry_points(pipeline: Pipeline) -> dict[str, str]:
@@ -61,7 +65,9 @@ def record_bytes(record: Record, values: NDArray[Any]) -> bytes:
 
 
 def _entry(pipeline: Pipeline, stage: Stage, port: str) -> str:
-    return f"{pipeline.name}_{stage.name}_{port}"
+    name = f"{pipeline.name}_{stage.name}"
+    is_taken = isinstance(stage.c, Streaming) and stage.c.state == name
+    return f"{'stethos_' * is_taken}{name}_{port}"
 
 
 def _ticks(pipeline: Pipeline) -> bool:
@@ -73,9 +79,18 @@ def stage_constant(pipeline: Pipeline, stage: Stage) -> str:
 
 
 def _state_type(pipeline: Pipeline, stage: Stage) -> str:
-    if isinstance(stage.c, Blockwise):
+    if isinstance(stage.c, Blockwise) or _is_hidden(pipeline, stage.c.state):
         return f"stethos_{pipeline.name}_{stage.name}_state"
     return stage.c.state
+
+
+def _is_hidden(pipeline: Pipeline, type_name: str) -> bool:
+    """Whether a parameter has this name, or a member, which in C++ hides a type too."""
+    return type_name in (*_LOCALS, "tick", "ticked", *(stage.name for stage in pipeline.stages))
+
+
+def _calls_a_local(code: str) -> bool:
+    return bool(re.search(rf"(?<![.>\w])({'|'.join(_LOCALS)})\s*\(", code))
 
 
 def declarations(pipeline: Pipeline) -> list[str]:
@@ -97,7 +112,7 @@ def declarations(pipeline: Pipeline) -> list[str]:
         "/* Receives `count` records of one stage, which are valid only during the call. */\n"
         f"typedef void (*{own}_callback)(void *context, {own}_stage stage,\n"
         "    const void *records, size_t count);",
-        *(_block_state(pipeline, s, s.c) for s in stages if isinstance(s.c, Blockwise)),
+        *filter(None, (_state_typedef(pipeline, stage) for stage in stages)),
         "/* All of the state. It may point into itself, so do not move or copy it after init. */\n"
         + block("typedef struct", [f"{own}_callback callback;", "void *context;", *members])
         + f" {own};",
@@ -117,21 +132,24 @@ def _describe(stage: Stage) -> str:
     )
 
 
-def _block_state(pipeline: Pipeline, stage: Stage, c: Blockwise) -> str:
+def _state_typedef(pipeline: Pipeline, stage: Stage) -> str:
+    c, name = stage.c, _state_type(pipeline, stage)
+    if not isinstance(c, Blockwise):
+        return "" if name == c.state else f"typedef {c.state} {name};"
     members = [
         f"int16_t in[{c.block}] STETHOS_ALIGNED;",
         f"{c_text.c_type(stage.record.dtype)} out[{stage.record.width}] STETHOS_ALIGNED;",
         "size_t filled;",
         *filter(None, [c.state]),
     ]
-    return f"{block('typedef struct', members)} {_state_type(pipeline, stage)};"
+    return f"{block('typedef struct', members)} {name};"
 
 
 def definitions(pipeline: Pipeline) -> list[str]:
     own = f"stethos_{pipeline.name}"
     parts = []
     for stage in reversed(pipeline.stages):  # Consumers first, so that nothing is declared twice.
-        parts += [_route(pipeline, stage), *_entries(pipeline, stage)]
+        parts += [*_apart(pipeline, stage), _route(pipeline, stage), *_entries(pipeline, stage)]
     start = ["pipeline->callback = callback;", "pipeline->context = context;"]
     start += filter(None, (_init(pipeline, stage) for stage in pipeline.stages))
     push = _deliver(pipeline, AUDIO, "samples", "count")
@@ -156,11 +174,34 @@ def _self(pipeline: Pipeline, stage: Stage) -> str:
     return f"{_state_type(pipeline, stage)} *self = &pipeline->{stage.name};"
 
 
-def _init(pipeline: Pipeline, stage: Stage) -> str:
+def _apart(pipeline: Pipeline, stage: Stage) -> list[str]:
+    """A function for each of the stage's statements that cannot stand among our parameters."""
+    statements = {"init": (stage.c.init or "", "")}
     if isinstance(stage.c, Blockwise):
-        statement = f"self->filled = 0;\n{stage.c.init}".strip()
-    else:
-        statement = f"{stage.c.state}_init(self);" if stage.c.init is None else stage.c.init
+        out = c_text.c_type(stage.record.dtype)
+        statements["call"] = stage.c.call, f", const int16_t *in, {out} *out"
+    return [
+        block(
+            f"static void {_state_type(pipeline, stage)}_own_{purpose}"
+            f"({_state_type(pipeline, stage)} *self{parameters})",
+            ["(void)self;", code],
+        )
+        for purpose, (code, parameters) in statements.items()
+        if _calls_a_local(code)
+    ]
+
+
+def _statement(pipeline: Pipeline, stage: Stage, code: str, call: str) -> str:
+    """The stage's own `code`, or else the `call` of the function that holds it."""
+    return f"{_state_type(pipeline, stage)}_own_{call};" if _calls_a_local(code) else code
+
+
+def _init(pipeline: Pipeline, stage: Stage) -> str:
+    statement = _statement(pipeline, stage, stage.c.init or "", "init(self)")
+    if isinstance(stage.c, Blockwise):
+        statement = f"self->filled = 0;\n{statement}".strip()
+    elif stage.c.init is None:
+        statement = f"{stage.c.state}_init(self);"
     return statement and block("", [_self(pipeline, stage), statement]).lstrip()
 
 
@@ -239,7 +280,7 @@ def _entries(pipeline: Pipeline, stage: Stage) -> list[str]:
             run = [
                 "const int16_t *in = self->in;",
                 f"{c_text.c_type(stage.record.dtype)} *out = self->out;",
-                stage.c.call,
+                _statement(pipeline, stage, stage.c.call, "call(self, in, out)"),
                 f"{route}(pipeline, out, 1);",
             ]
             scoped = [block("", run).lstrip()]
@@ -251,6 +292,6 @@ def _entries(pipeline: Pipeline, stage: Stage) -> list[str]:
             function(port, f",\n    const {record.c_type} *records, size_t count", body)
         )
     if _flushes(stage):
-        flush = f"{_state_type(pipeline, stage)}_flush(self, &out);"
+        flush = f"{stage.c.state}_flush(self, &out);"
         functions.append(function("flush", "", [sink, flush]))
     return functions

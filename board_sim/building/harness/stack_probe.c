@@ -1,34 +1,34 @@
 /* Calls an export as firmware does, so that the simulator can see how much stack that takes. */
 #include "stethos.h"
 
-#define BLOCK 4000
-#define LOST 200
+#define HARNESS_BLOCK 4000
+#define HARNESS_LOST 200
 
-typedef void (*any_handler)(void);
+typedef void (*harness_handler)(void);
 
-static stethos_state state;
+static stethos_state harness_state;
 
 /* The handlers differ from export to export, but all are functions that return nothing. */
 static union {
     stethos_handlers by_name;
-    any_handler all[sizeof(stethos_handlers) / sizeof(any_handler)];
-} handlers;
+    harness_handler all[sizeof(stethos_handlers) / sizeof(harness_handler)];
+} harness_handlers;
 
-static void ignore(void) {
+static void harness_ignore(void) {
 }
 
-int probe_self_test(void) {
-    return stethos_self_test(&state, STETHOS_INPUT_16000_HZ);
+int harness_probe_self_test(void) {
+    return stethos_self_test(&harness_state, STETHOS_INPUT_16000_HZ);
 }
 
-void probe_recording(const int32_t *samples, size_t count) {
-    for (size_t i = 0; i < sizeof handlers.all / sizeof(any_handler); i++) {
-        handlers.all[i] = ignore;
+void harness_probe_recording(const int32_t *samples, size_t count) {
+    for (size_t i = 0; i < sizeof harness_handlers.all / sizeof(harness_handler); i++) {
+        harness_handlers.all[i] = harness_ignore;
     }
-    stethos_init(&state, STETHOS_INPUT_16000_HZ, &handlers.by_name, NULL);
-    for (size_t at = 0; at + BLOCK <= count; at += BLOCK) {
-        stethos_push32(&state, samples + at, BLOCK - LOST);
-        stethos_push_gap(&state, LOST);
+    stethos_init(&harness_state, STETHOS_INPUT_16000_HZ, &harness_handlers.by_name, NULL);
+    for (size_t at = 0; at + HARNESS_BLOCK <= count; at += HARNESS_BLOCK) {
+        stethos_push32(&harness_state, samples + at, HARNESS_BLOCK - HARNESS_LOST);
+        stethos_push_gap(&harness_state, HARNESS_LOST);
     }
-    stethos_flush(&state);
+    stethos_flush(&harness_state);
 }

@@ -94,6 +94,17 @@ def with_unique_names(
     return {path: file.renamed(changes[path]) for path, file in parsed.items()}
 
 
+def file_scope_names(text: str) -> set[str]:
+    """All that a file declares outside its functions, and the types that it does so with."""
+    words = {token.text for token in _declared(_nest(_split(text)[0]))}
+    return _File(text).own | {w for w in words if not _RESERVED.fullmatch(w) and w != "extern"}
+
+
+def renamed(text: str, names: Mapping[str, str]) -> str:
+    """`text` with new `names`, except where they are those of members."""
+    return _File(text).renamed(names)
+
+
 def _scopes(
     parsed: Mapping[str, _File], units: Mapping[str, Collection[str]], public: Collection[str]
 ) -> dict[str, list[set[str]]]:
