@@ -8,6 +8,7 @@ from .output import say
 if TYPE_CHECKING:
     from .._analysis import Analysis
     from .._cleaned import Cleaned
+    from ..reference.arrays import Floats
 
 _MOST_SPANS = 6
 _LEAST_PERCENT = 0.01
@@ -26,9 +27,14 @@ def findings(analysis: "Analysis") -> list[Finding]:
     if analysis.lost_s:
         found.append(Finding("lost", f"{analysis.lost_s:.3g} s", "bridged"))
     for name, records in analysis.stages.items():
-        span = f"values from {records.min():.4g} to {records.max():.4g}" if records.size else ""
-        found.append(Finding(name, f"{len(records):,} records", span))
+        found.append(Finding(name, f"{len(records):,} records", _contents(records)))
     return found
+
+
+def _contents(records: "Floats") -> str:
+    if records.ndim > 1:
+        return f"{records.shape[1]} values in each"
+    return f"values from {records.min():.4g} to {records.max():.4g}" if records.size else ""
 
 
 def show_analysis(analysis: "Analysis") -> None:

@@ -61,6 +61,15 @@ def addresses(entry: Entry) -> list[range]:
     return [range(start & ~1, end) for start, end in found if start > 1]
 
 
+def children(entry: Entry) -> Iterator[Entry]:
+    """A damaged link to the next child could otherwise lead round in a circle."""
+    last = entry
+    for child in entry.iter_children():
+        if child.offset <= last.offset:
+            raise ValueError("its entries are out of order")
+        yield (last := child)
+
+
 def holds(ranges: list[range], address: int) -> bool:
     return any(address in each for each in ranges)
 

@@ -112,7 +112,7 @@ class _CompiledFile:
         """The code of each inlined call, with the line of the call. Outer calls come first."""
 
         def inside(entry: Entry) -> Iterator[tuple[list[range], Line]]:
-            for child in entry.iter_children():
+            for child in dwarf.children(entry):
                 place = (dwarf.value(child, key, -1) for key in ("call_file", "call_line"))
                 if child.tag == "DW_TAG_inlined_subroutine" and (line := self._line(*place)):
                     yield dwarf.addresses(child), line
@@ -125,8 +125,9 @@ class _CompiledFile:
         path = posixpath.normpath(_joined(self._folder, name))
         if _LIBRARY.search(f"/{path}"):
             return None
-        base = Path.cwd().as_posix() if Path(self._folder).is_dir() else self._folder
-        return path.removeprefix(f"{base}/")
+        if self._folder and not Path(self._folder).is_dir():
+            path = path.removeprefix(f"{self._folder}/")
+        return path.removeprefix(f"{Path.cwd().as_posix()}/")
 
 
 def _text(path: bytes) -> str:

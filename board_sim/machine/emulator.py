@@ -18,7 +18,7 @@ SCRATCH = address_space.SCRATCH.start
 """Where a caller may put inputs and outputs."""
 
 BLOCK_LIMIT = 50_000_000
-"""A call that runs more blocks of code than this is taken to be stuck."""
+"""A call that runs more short blocks of code than this is taken to be stuck."""
 
 _PAINT = b"\xc5"
 _ACCESSES = {unicorn.UC_ERR_READ_UNMAPPED: "read from", unicorn.UC_ERR_WRITE_UNMAPPED: "wrote to"}

@@ -3,10 +3,12 @@
 import io
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from elftools.common.exceptions import ELFParseError
 from elftools.elf.elffile import ELFFile
 
 from ...common.errors import StethosError
@@ -21,6 +23,8 @@ _ARCHITECTURES |= {16: "cortex-m23", 17: "cortex-m33", 21: "cortex-m55"}
 
 _EACH_RUNS_THOSE_BEFORE = ("cortex-m0plus", "cortex-m3", "cortex-m4", "cortex-m33")
 _SINGLE_PRECISION = 1
+_MOST_GROUPS = 8
+"""Of build attributes. pyelftools would read a damaged group of length 0 for ever."""
 
 
 class Objects(NamedTuple):
@@ -107,16 +111,24 @@ def _is_function(symbol: Any) -> bool:
 
 
 def _attributes(elf: ELFFile) -> dict[str, Any]:
-    """What the compiler has recorded of the core and the calling convention."""
+    """What the compiler has recorded of the core and the calling convention.
+
+    A new compiler may write attributes that pyelftools does not know. Ours come before those.
+    """
     sections: list[Any] = [elf.get_section_by_name(f".{a}.attributes") for a in ("ARM", "riscv")]
-    return {
-        attribute.tag: attribute.value
+    attributes = (
+        attribute
         for section in filter(None, sections)
-        for vendor in section.iter_subsections()
+        for vendor in islice(section.iter_subsections(), _MOST_GROUPS)
         if vendor["vendor_name"] in ("aeabi", "riscv")
-        for scope in vendor.iter_subsubsections()
+        for scope in islice(vendor.iter_subsubsections(), _MOST_GROUPS)
         for attribute in scope.iter_attributes()
-    }
+    )
+    found = {}
+    with suppress(ELFParseError):
+        for attribute in attributes:
+            found[attribute.tag] = attribute.value
+    return found
 
 
 def _check_core(elf: ELFFile, name: str, core: Core) -> None:

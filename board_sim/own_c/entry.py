@@ -101,7 +101,7 @@ def _parameters(function: Entry) -> list[Entry]:
     """The entry of inlined code may lack unused parameters, which the one that it copies has."""
     if "DW_AT_abstract_origin" in function.attributes:
         function = function.get_DIE_from_attribute("DW_AT_abstract_origin")
-    return [each for each in function.iter_children() if each.tag == "DW_TAG_formal_parameter"]
+    return [each for each in dwarf.children(function) if each.tag == "DW_TAG_formal_parameter"]
 
 
 def _type_of(entry: Entry) -> str:

@@ -18,6 +18,8 @@ from .toolchain import Toolchain
 
 _UNDEFINED = re.compile(r"undefined (?:hidden )?(?:symbol: (.+)|reference to `(.+)')")
 _MOST_NAMED = 8
+_NO_UNWINDING = "PROVIDE(__exidx_start = 0); PROVIDE(__exidx_end = 0);\n"
+"""GCC's streams link its unwinder, whose table is empty here, since no exception is caught."""
 
 
 class Linker:
@@ -36,7 +38,7 @@ class Linker:
     def link(self, keep: Sequence[str]) -> Path:
         """Each attempt names what is missing, and the next has the files that define that."""
         toolchain = self._toolchain
-        script = f"EXTERN({' '.join(keep)})\n{harness_file('link.ld')}"
+        script = f"EXTERN({' '.join(keep)})\n{harness_file('link.ld')}{_NO_UNWINDING}"
         (self._work / "link.ld").write_text(script, "utf-8")
         self._add_from_libraries((libraries.SYSTEM, file) for file in libraries.SYSTEM.files)
         offered = [*filter(None, [libraries.cmsis(self._folders)]), libraries.STETHOS]

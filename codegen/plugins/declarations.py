@@ -18,7 +18,7 @@ _KEYWORDS = (
 )
 _GENERATED = (
     "callback context tick ticked stages every_stage input heart exported wiring harness pipeline"
-    " stethos self status"
+    " stethos self status h"
 )
 _LONGEST_NAME = 40
 

@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from xml.etree import ElementTree
 
 import pytest
 import soundfile
@@ -64,9 +65,13 @@ def test_missing_records_are_a_mismatch(cli, recording, tmp_path):
     copy = altered(
         tmp_path, "src/bands.c", "stethos_emit(out, self, 1)", "stethos_emit(out, self, 0)"
     )
-    status, _, err = cli("verify", recording, "--stage", "bands", "--sources", copy)
+    options = "--stage", "bands", "--sources", copy, "--junit", tmp_path / "junit.xml"
+    status, _, err = cli("verify", recording, *options)
     assert status == 1
     assert "gave nothing" in err
+    cases = ElementTree.parse(tmp_path / "junit.xml").iter("testcase")
+    failed = {case.get("name"): case.find("failure") is not None for case in cases}
+    assert failed == {"dc": False, "stft": False, "bands": True}
 
 
 def test_a_stage_that_is_idle_on_the_recording_is_still_checked(cli, tmp_path):

@@ -202,6 +202,13 @@ def test_an_archive_from_gcc_with_source_under_zig(tmp_path, abi):
     np.testing.assert_array_equal(np.load(out), SAMPLES // 2)
 
 
+def test_streams_under_gcc(tmp_path):
+    body = 'if (n < 9) std::cout << n / 4.0 << "!";'
+    code = f"#include <iostream>\n{SIGNATURE} {{ {body} }}"
+    result, _ = run(tmp_path, code, "my.cpp", cc="arm-none-eabi-g++", block=634)
+    assert result.console == "1.5!"
+
+
 def test_our_pipeline_under_picolibc():
     result = stethos.profile(stethos.Audio.from_array(SAMPLES), stages=["dc"], **PICOLIBC)
     assert result.lines[0].file == "src/dc.c"

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import soundfile
+from elftools.elf.elffile import ELFFile
 from scipy.signal import lfilter
 
 import stethos
@@ -211,3 +212,24 @@ def test_an_image_that_is_cut_short_is_refused(project, tmp_path, length):
 )
 def test_cpp_names(symbol, name, parameters):
     assert (names.source_name(symbol), names.parameters(symbol)) == (name, parameters)
+
+
+def test_build_attributes_of_no_length_do_not_hang(project, tmp_path):
+    content = bytearray((project / "float.elf").read_bytes())
+    at = content.index(b"aeabi\0\1") - 4
+    content[at : at + 4] = bytes(4)
+    (tmp_path / "odd.elf").write_bytes(content)
+    assert stethos.profile_c("in.wav", elf=tmp_path / "odd.elf", entry="process").fits
+
+
+def test_damaged_debug_information_costs_only_the_lines(project, tmp_path):
+    with (project / "float.elf").open("rb") as stream:
+        at = ELFFile(stream).get_section_by_name(".debug_abbrev")["sh_offset"]
+    content = bytearray((project / "float.elf").read_bytes())
+    content[at : at + 16] = bytes(16)
+    (tmp_path / "odd.elf").write_bytes(content)
+    result = stethos.profile_c("in.wav", elf=tmp_path / "odd.elf", entry="process")
+    assert "debug information is damaged" in result.warnings[-1]
+    assert [(each.line, each.cycles_per_second) for each in result.lines] == [
+        (0, result.cycles_per_second)
+    ]

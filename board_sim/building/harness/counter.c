@@ -2,6 +2,9 @@
 
 #include "counter.h"
 
+/* A long block counts as several towards the limit, so that a long endless loop also ends soon. */
+#define SHORT_BLOCK_BYTES 16u
+
 uint32_t counter_register(const counter *self, void *engine, int which) {
     uint64_t value = 0;
     self->read_register(engine, which, &value);
@@ -41,7 +44,8 @@ static uint32_t find_edge(counter *self, uint32_t to) {
 
 void counter_on_block(void *engine, uint64_t address, uint32_t size, counter *self) {
     const uint32_t to = (uint32_t)address;
-    if (--self->blocks_left < 0 || self->edge_count == COUNTER_EDGES) {
+    self->blocks_left -= 1 + size / SHORT_BLOCK_BYTES;
+    if (self->blocks_left < 0 || self->edge_count == COUNTER_EDGES) {
         self->stop(engine);
         return;
     }
