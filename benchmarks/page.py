@@ -9,6 +9,7 @@ from exit_status import exit_with
 from host import host_tables
 from kernels import KERNELS
 from markdown_tables import show
+from networks import network_table
 from pipeline import add_recording_argument, board_tables, method_tables, pipeline_tables, recording
 from program import BENCH_CORES, installed_compilers
 from run import kernel_tables
@@ -33,6 +34,7 @@ def with_tables(page: str, tables: dict[str, str]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_recording_argument(parser)
+    parser.add_argument("--network", type=Path, help="MLPerf Tiny's kws_ref_model.tflite")
     parser.add_argument("--write", action="store_true", help="also put them in the page")
     options = parser.parse_args()
     samples, compilers = recording(options.file), installed_compilers()
@@ -40,6 +42,7 @@ def main() -> None:
     tables |= kernel_tables(list(compare(KERNELS, BENCH_CORES, compilers)))
     tables |= pipeline_tables(samples)[0] | board_tables(samples) | method_tables(samples)
     tables |= silicon_tables(compilers)
+    tables |= network_table(options.network)[0] if options.network else {}
     show(tables)
     if options.write:
         write_files(PAGE.parent, {PAGE.name: with_tables(PAGE.read_text("utf-8"), tables)})

@@ -19,16 +19,16 @@ _FENCE = b"\x5a" * 16
 
 
 @cache
-def _image(core, files, keep):
-    compiler = ZIG if CORES[core].is_arm else CHECKED
+def _image(core, files, keep, compiler=None):
+    compiler = compiler or (ZIG if CORES[core].is_arm else CHECKED)
     return Image(build_image(with_kernels(dict(files)), CORES[core], keep, compiler), CORES[core])
 
 
 class Bare:
     """The functions `keep` of `source`, or of the library's files that it includes."""
 
-    def __init__(self, core, source, *keep, files=()):
-        self.machine = Machine(_image(core, (("src/bare.c", source), *files), keep))
+    def __init__(self, core, source, *keep, files=(), compiler=None):
+        self.machine = Machine(_image(core, (("src/bare.c", source), *files), keep, compiler))
         self._free = SCRATCH
         self._fences = []
 

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from pathlib import Path
+from tokenize import TokenError
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -69,7 +70,7 @@ def _read_rows(path: Path) -> "ArrayLike":
         return np.lib.format.open_memmap(path, "r")
     except OSError as error:
         raise StethosError(f"{path}: cannot read: {error.strerror}") from error
-    except (ValueError, SyntaxError, OverflowError) as error:
+    except (ValueError, SyntaxError, OverflowError, TokenError) as error:
         raise StethosError(f"{path}: not one array of numbers from numpy.save: {error}") from error
 
 

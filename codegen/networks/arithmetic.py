@@ -60,6 +60,7 @@ def _weighted(
     of: int,
 ) -> Value:
     """A layer that gives some `channels` of the operator's `of`, whose `weights` it is given."""
+    call.builder.count(held=weights[channels].size)
     stored, input_format = call.tensor(1), call.builder.format_of(x)
     biases = call.known(2).reshape(of) if call.has(2) else np.zeros(of)
     stored_biases = call.tensor(2).data if call.has(2) else np.zeros(of, np.int32)

@@ -20,7 +20,7 @@ MOST_VALUES = 1 << 22
 """Of one tensor."""
 MOST_WORK = 1 << 30
 """Of the products and other steps of one prediction. They take a microcontroller some seconds."""
-MOST_HELD = 1 << 25
+MOST_HELD = 1 << 26
 """Of the values of all tensors, weights and constants together."""
 
 _WALK_AXES = 8
@@ -145,6 +145,7 @@ class Builder:
 
     def arranged(self, value: Value, arrange: Arrangement) -> Value:
         """`arrange(value)`, which is copied only if its values are not already in that order."""
+        self.count(work=value.size)
         source = view_of(value.shape, arrange)
         if source.is_all_of(value.size):
             return value.reshape(source.shape)

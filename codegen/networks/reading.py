@@ -79,8 +79,9 @@ def _add(builder: Builder, operator: Operator, found: dict[int, Operand]) -> Non
         raise Unsupported("it works on uint8, as old files do; convert the model again, to int8")
     if stored.format and builder.format_of(result) != stored.format:
         raise Unsupported("its input and its output differ in scale or zero point")
+    # An old file writes 1 for a length that it leaves open.
     sizes = zip(stored.shape, result.shape, strict=False)
-    if len(stored.shape) == len(result.shape) and any(a not in (-1, b) for a, b in sizes):
+    if len(stored.shape) == len(result.shape) and any(a not in (-1, 1, b) for a, b in sizes):
         raise ValueError(f"{operator.name} gives the shape {result.shape}, not {stored.shape}")
 
 

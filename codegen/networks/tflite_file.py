@@ -19,6 +19,7 @@ from ...reference.arrays import Floats, Ints
 MOST_BYTES = 16 << 20
 MOST_OPERATORS = 2000
 MOST_OPERANDS = 256
+MOST_SCALES = 1 << 16
 MOST_AXES = 6
 
 _STORED_TYPES = {
@@ -153,7 +154,8 @@ class File:
             data = stored.view(_STORED_TYPES[kind]).reshape(shape)
         scales, zeros, axis = np.zeros(0), np.zeros(0, np.int64), 0
         if (quantisation := tensor.Quantization()) and not kind.startswith("FLOAT"):
-            scales = _vector(quantisation, "Scale")
+            if len(scales := _vector(quantisation, "Scale")) > MOST_SCALES:
+                raise Unsupported(f"too large: a tensor has over {MOST_SCALES:,} scales")
             zeros, axis = _vector(quantisation, "ZeroPoint"), quantisation.QuantizedDimension()
             if not (
                 np.isfinite(scales).all() and (scales >= 0 if kind == "INT32" else scales > 0).all()

@@ -22,6 +22,9 @@ as `file`, `duration_s`, `channel`, `gain_db` and `warnings`. `None` is `null`."
 OTHERS = {
     "analyze": "One line for each file. A file that failed has only `file` and `error`.",
     "boards": "`boards`, with the figures of [each board](boards.md).",
+    "convert": "`folder` and `files`; the network's `bits`, `agreement` and `error`; and for one"
+    " prediction on the `board`, its modelled `cycles` and `worst_cycles`, `flash_bytes`,"
+    " `ram_bytes`, `fits`, `exceeded` and `layers`, each with its `name` and `cycles`.",
     "demo": "`analyze`, `verify` and `profile`, with the results of those commands.",
     "denoise, listen, lung": "Also `out`, the file that was written, and for `lung` also `heart`.",
     "export, new, vectors write": "`folder` and `files`.",

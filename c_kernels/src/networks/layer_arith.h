@@ -54,13 +54,13 @@ static STETHOS_INLINE int32_t layer_rescale(int32_t x, int32_t multiplier_q31, i
 }
 
 /* The value that lies `steps` from zero, within the output's limits. `steps` is at most 2^30. */
-static STETHOS_INLINE int32_t layer_place(int32_t steps, stethos_layer_output output) {
-    return stethos_clamp(steps + output.zero, output.low, output.high);
+static STETHOS_INLINE int32_t layer_place(int32_t steps, const stethos_layer_output *output) {
+    return stethos_clamp(steps + output->zero, output->low, output->high);
 }
 
 /* A channel's output for a sum of products. Conversion shows that the bias can be added. */
 static STETHOS_INLINE int32_t layer_finish(int32_t sum, const stethos_layer_channel *channel,
-                                           stethos_layer_output output) {
+                                           const stethos_layer_output *output) {
     const stethos_rescale *by = &channel->rescale;
     return layer_place(layer_rescale(sum + channel->bias, by->multiplier_q31, by->shift), output);
 }

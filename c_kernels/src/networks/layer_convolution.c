@@ -10,7 +10,7 @@
  * channel and then for the next. convolution_one gives those of one patch that is not spread. */
 #define CONVOLUTION_PIXELS 4
 
-#ifdef STETHOS_ARM_DSP
+#if defined(STETHOS_ARM_DSP) && defined(__ARM_FEATURE_UNALIGNED)
 #include "../fast/layer_convolution_arm_dsp.h"
 #else
 static void convolution_spread(const int8_t *patch, int32_t depth, int16_t *columns) {
@@ -80,7 +80,7 @@ static const int8_t *convolution_patch(const stethos_convolution *layer,
 static STETHOS_NOINLINE int8_t convolution_finish(const stethos_convolution *layer,
                                                   const stethos_layer_channel *channel,
                                                   int32_t sum) {
-    return (int8_t)layer_finish(sum, channel, layer->output);
+    return (int8_t)layer_finish(sum, channel, &layer->output);
 }
 
 /* Every channel of four pixels. */

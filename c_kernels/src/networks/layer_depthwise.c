@@ -56,8 +56,9 @@ static void depthwise_fours(const depthwise_pixel *pixel) {
 /* Returns the end of the list. */
 static int32_t *depthwise_list(const stethos_window *window, const stethos_window_place *place,
                                int32_t *tap) {
-    const stethos_window_taps rows = stethos_window_inside(&window->down, place->row);
-    const stethos_window_taps columns = stethos_window_inside(&window->across, place->column);
+    stethos_window_taps rows, columns;
+    stethos_window_inside(&window->down, place->row, &rows);
+    stethos_window_inside(&window->across, place->column, &columns);
     const int32_t channels = window->channels, gap = window->across.dilation * channels;
     for (int32_t row = rows.first; row < rows.end; row++) {
         const int32_t line = (rows.origin + row * window->down.dilation) * window->across.size;
@@ -100,7 +101,7 @@ void stethos_depthwise_run(const stethos_depthwise *layer, const void *input, vo
                        layer_load(pixel.weights, tap[1] + c, wide);
             }
             layer_store(output, at + c, wide,
-                        layer_finish(sum, &layer->channels[c], layer->output));
+                        layer_finish(sum, &layer->channels[c], &layer->output));
         }
         stethos_window_advance(&layer->window, &place);
     }

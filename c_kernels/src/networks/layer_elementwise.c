@@ -38,7 +38,7 @@ void stethos_elementwise_run(const stethos_elementwise *layer, const void *a, co
             } else {
                 x = operation == STETHOS_LAYER_MAXIMUM ? stethos_max(x, y) : stethos_min(x, y);
             }
-            layer_store(output, at, wide, layer_place(elementwise_rescale(x, rescale), limits));
+            layer_store(output, at, wide, layer_place(elementwise_rescale(x, rescale), &limits));
             in_a += run.steps[0];
             in_b += run.steps[1];
         }

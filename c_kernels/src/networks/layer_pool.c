@@ -36,8 +36,9 @@ void stethos_pool_run(const stethos_pool *layer, const void *input, void *output
     const int32_t low = layer->output.low, high = layer->output.high;
     stethos_window_place place = {0, 0, 0};
     for (int32_t at = 0; at < count; stethos_window_advance(window, &place)) {
-        const stethos_window_taps rows = stethos_window_inside(&window->down, place.row);
-        const stethos_window_taps columns = stethos_window_inside(&window->across, place.column);
+        stethos_window_taps rows, columns;
+        stethos_window_inside(&window->down, place.row, &rows);
+        stethos_window_inside(&window->across, place.column, &columns);
         const pool_area area = {rows.end - rows.first, window->across.size * channels,
                                 columns.end - columns.first, channels};
         const int32_t start = place.image + (rows.origin + rows.first) * area.line_step +
@@ -64,7 +65,7 @@ void stethos_axis_sum_run(const stethos_axis_sum *layer, const void *input, void
         for (int32_t inner = 0; inner < area.step; inner++) {
             const int32_t start = outer * area.width * area.step + inner;
             const int32_t sum = pool_total(input, start, &area, layer->wide);
-            layer_store(output, at++, layer->wide, layer_finish(sum, &each, layer->output));
+            layer_store(output, at++, layer->wide, layer_finish(sum, &each, &layer->output));
         }
     }
 }

@@ -11,7 +11,6 @@
 void stethos_wide_convolution_run(const stethos_wide_convolution *layer, const int16_t *input,
                                   int16_t *output, int16_t *scratch) {
     const int32_t depth = layer->depth, outputs = layer->outputs;
-    const stethos_layer_output limits = layer->output;
     stethos_window_place place = {0, 0, 0};
     scratch[depth - 1] = 0; /* What rounds a patch up to `depth`. */
     for (int32_t pixel = 0; pixel < layer->window.pixels; pixel++) {
@@ -24,7 +23,8 @@ void stethos_wide_convolution_run(const stethos_wide_convolution *layer, const i
                              sums);
             STETHOS_ROLLED
             for (int32_t c = 0; c < count; c++) {
-                *output++ = (int16_t)layer_finish(sums[c], &layer->channels[first + c], limits);
+                *output++ =
+                    (int16_t)layer_finish(sums[c], &layer->channels[first + c], &layer->output);
             }
         }
     }

@@ -14,7 +14,7 @@ void stethos_window_advance(const stethos_window *window, stethos_window_place *
 
 static STETHOS_INLINE void window_copy(uint8_t *to, const uint8_t *from, int32_t bytes) {
     const uint8_t *const end = from + bytes;
-#ifdef STETHOS_ARM_DSP
+#if defined(STETHOS_ARM_DSP) && defined(__ARM_FEATURE_UNALIGNED)
     STETHOS_ROLLED
     for (; end - from >= 4; from += 4, to += 4) {
         __builtin_memcpy(to, from, 4);
@@ -28,8 +28,9 @@ static STETHOS_INLINE void window_copy(uint8_t *to, const uint8_t *from, int32_t
 
 void stethos_window_gather(const stethos_window *window, const stethos_window_place *place,
                            const void *input, int32_t zero, int wide, void *patch) {
-    const stethos_window_taps rows = stethos_window_inside(&window->down, place->row);
-    const stethos_window_taps columns = stethos_window_inside(&window->across, place->column);
+    stethos_window_taps rows, columns;
+    stethos_window_inside(&window->down, place->row, &rows);
+    stethos_window_inside(&window->across, place->column, &columns);
     const int32_t width = window->across.kernel, taps = window->down.kernel * width;
     const int32_t inside = columns.end - columns.first;
     if ((rows.end - rows.first) * inside != taps) {

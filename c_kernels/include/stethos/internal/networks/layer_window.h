@@ -26,20 +26,18 @@ typedef struct {
     int32_t origin, first, end;
 } stethos_window_taps;
 
-static STETHOS_INLINE stethos_window_taps stethos_window_inside(const stethos_window_axis *axis,
-                                                                int32_t output) {
+static STETHOS_INLINE void stethos_window_inside(const stethos_window_axis *axis, int32_t output,
+                                                 stethos_window_taps *taps) {
     const int32_t dilation = axis->dilation, size = axis->size;
-    stethos_window_taps taps;
-    taps.origin = output * axis->stride - axis->padding;
-    taps.first = 0;
-    taps.end = axis->kernel;
-    while (taps.origin + taps.first * dilation < 0) {
-        taps.first++;
+    taps->origin = output * axis->stride - axis->padding;
+    taps->first = 0;
+    taps->end = axis->kernel;
+    while (taps->origin + taps->first * dilation < 0) {
+        taps->first++;
     }
-    while (taps.end > taps.first && taps.origin + (taps.end - 1) * dilation >= size) {
-        taps.end--;
+    while (taps->end > taps->first && taps->origin + (taps->end - 1) * dilation >= size) {
+        taps->end--;
     }
-    return taps;
 }
 
 /* Moves `place` to the next pixel. The first pixel's is all zeros. */
