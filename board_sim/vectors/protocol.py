@@ -101,8 +101,8 @@ class RunnerClient:
             group.append(pipeline)
         return groups
 
-    def _play(self, group: list[Held], samples: Samples, watch: int = -1) -> tuple[bytes, bytes]:
-        numbers = [watch, *map(self.pipelines.index, group)]
+    def _play(self, group: list[Held], samples: Samples, fetched: int = -1) -> tuple[bytes, bytes]:
+        numbers = [fetched, *map(self.pipelines.index, group)]
         self._ask(_START, struct.pack(f"<{len(numbers)}h", *numbers))
         records = []
         for block in cut(samples, BLOCKS):

@@ -13,10 +13,10 @@ _MOST_ROWS, _MOST_CURVES, _MOST_POINTS = 30, 10, 3000
 
 
 class OwnRecords(NamedTuple):
-    """`rows` are the first of `count` records, if they are narrow enough for a table."""
+    """`rows` are the first of `total` records, if they are narrow enough for a table."""
 
     name: str
-    count: int
+    total: int
     picture: str
     rows: list[list[str]]
 
