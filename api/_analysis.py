@@ -8,6 +8,7 @@ from typing import Any
 from ._audio.conditioning import Heard, heard, read_and_hear
 from ._audio.files import open_origin
 from ._audio.recording import Audio, Source
+from ._low_rates import as_rate_allows
 from ._murmur import Murmur, murmur_of
 from ._noise import NoiseFrame, noise_frames
 from ._own_stages import Plugins, plugin_stages, runnable, running
@@ -90,9 +91,10 @@ class Analyzer:
         channel: int | str | None = None,
         rate: float | None = None,
         encoding: str | None = None,
+        true_rate: float | None = None,
     ) -> Analysis:
         """The same as for the `Audio` that `read_audio` gives, but faster."""
-        origin = open_origin(os.fspath(path), rate, encoding)
+        origin = open_origin(os.fspath(path), rate, encoding, true_rate, channel)
         read = read_and_hear(origin, channel, self._backend, cancel_hum=self._cancel_hum)
         return self._analyse(*read)
 
@@ -109,7 +111,7 @@ class Analyzer:
             heart_rate_reason=beats.reason,
             states=beats.states,
             noise=noise_frames(*outputs["noise"]),
-            murmur=murmur_of(*outputs["murmur"]),
+            murmur=as_rate_allows(murmur_of(*outputs["murmur"]), audio.rate),
             channel=audio.channel,
             gain_db=sound.gain_db,
             warnings=sound.warnings,

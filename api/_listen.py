@@ -82,7 +82,7 @@ def listen(
     """
     settings = _settings(mode, volume, ceiling, denoise, lung)
     check_backend(backend)
-    loaded, audio = Models(models), as_audio(source)
+    loaded, audio = Models(models), as_audio(source, "breath" if lung else "heart")
     if out is not None:
         check_output(out, audio)
     conditioned = heard(audio, backend, cancel_hum=cancel_hum)

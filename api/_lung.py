@@ -63,7 +63,7 @@ def lung(
     (stage,) = select(["lung"], method, loaded)
     if method != "paper" and (breath_hold is not None or warp):
         raise StethosError("only the method 'paper' takes a breath hold and warping")
-    audio = as_audio(source)
+    audio = as_audio(source, "breath")
     outputs = [path for path in (out, heart) if path is not None]
     for path in outputs:
         check_output(path, audio)

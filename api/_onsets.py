@@ -13,18 +13,16 @@ from .training.tables import read_states
 
 
 def read_onsets(path: Path) -> Floats:
-    """Times in seconds: a list of them, or the starts of S1 in a `.tsv` of states.
+    """Times in seconds: a list of them, or the starts of S1 in a table of states.
 
     A list is parted by lines, spaces, commas or semicolons. It may have a heading and # comments.
     """
     lines = [line.partition("#")[0].strip() for line in read_text(path).splitlines()]
-    rows = [_cells(line) for line in lines if line]
+    rows = [_cells(line) for line in lines if line and not line.startswith("\\")]
     rows = [row for row in rows if row]
     while rows and re.match(r"[^\W\d]", rows[0][0]):
         del rows[0]
-    if len(rows) > 1 and all(
-        len(row) > 2 and re.fullmatch(r"[0-4](\.0*)?", row[-1]) for row in rows
-    ):
+    if _are_states(rows):
         states = read_states(path)
         onsets = states[states[:, 2] == S1, 0]
     else:
@@ -32,6 +30,13 @@ def read_onsets(path: Path) -> Floats:
     if not len(onsets):
         raise StethosError(f"{path}: holds no onsets")
     return np.asarray(onsets)
+
+
+def _are_states(rows: list[list[str]]) -> bool:
+    """Whether each row ends with a state's number, or any has a name after its two times."""
+    named = any(re.match(r"\W*[^\W\d]", cell) for row in rows for cell in row[2:])
+    numbered = all(len(row) > 2 and re.fullmatch(r"[0-4](\.0*)?", row[-1]) for row in rows)
+    return named or (len(rows) > 1 and numbered)
 
 
 def _cells(line: str) -> list[str]:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
 
@@ -12,15 +12,14 @@ from .._audio.recording import read_audio
 from .._segments import states_tsv
 from ..common.errors import StethosError
 from ..common.files import check_writable_folder, write_files
+from .inputs import Reading
 
 
 @dataclass(frozen=True)
 class Task:
     """Gives a file's analysis and its section of a report. Worker processes get a copy."""
 
-    channel: str | None
-    rate: float | None
-    encoding: str | None
+    reading: Reading
     backend: str
     board: str
     method: str
@@ -37,10 +36,10 @@ class Task:
     def __call__(self, file: str) -> tuple[Analysis, str] | StethosError:
         try:
             if not self.report:
-                return _analyzer(self).of_file(file, self.channel, self.rate, self.encoding), ""
+                return _analyzer(self).of_file(file, **asdict(self.reading)), ""
             from .reports.recording import recording_section
 
-            audio = read_audio(file, channel=self.channel, rate=self.rate, encoding=self.encoding)
+            audio = read_audio(file, **asdict(self.reading))
             analysis = _analyzer(self)(audio)
             how = self.backend, self.method, self.models, self.board
             return analysis, recording_section(analysis, audio.samples, *how)

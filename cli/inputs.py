@@ -1,39 +1,92 @@
 """The recordings that a command line names."""
 
+import inspect
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
 
 from ..common.errors import StethosError
 from .output import warn
 
 if TYPE_CHECKING:
+    from .._audio.channels import Preference
     from .._audio.recording import Audio
 
 MOST_NAMED = 20
 
 
-def read(file: str, channel: str | None, rate: float | None, encoding: str | None) -> "Audio":
-    """One recording, with its warnings printed."""
-    from .._audio.recording import read_audio
+@dataclass(frozen=True)
+class Reading:
+    """The options of every command that reads recordings. They are keywords of `read_audio`."""
 
-    audio = read_audio(file, channel=channel, rate=rate, encoding=encoding)
-    print_warnings(audio.name, audio.warnings)
-    return audio
+    channel: Annotated[
+        str | None,
+        Option(
+            metavar="N|NAME|left|right",
+            help="Counted from 1, or named as in the file. By default it is the sound that is most"
+            " like a heart, or for lung sounds like a breath.",
+        ),
+    ] = None
+    rate: Annotated[
+        float | None,
+        Option(metavar="HZ", help="The sample rate of raw PCM, text or an array that states none."),
+    ] = None
+    true_rate: Annotated[
+        float | None,
+        Option(
+            metavar="HZ", help="The real sample rate, if the file or device states a wrong one."
+        ),
+    ] = None
+    encoding: Annotated[
+        str | None,
+        Option(
+            metavar="FORMAT", help="Of raw PCM: s16le (default), u8, s24be, f32le:2 (stereo), ..."
+        ),
+    ] = None
+
+    def read(self, file: str, prefer: "Preference" = "heart") -> "Audio":
+        """One recording, with its warnings printed."""
+        from .._audio.recording import read_audio
+
+        audio = read_audio(file, prefer=prefer, **asdict(self))
+        print_warnings(audio.name, audio.warnings)
+        return audio
+
+    def read_all(self, names: Iterable[str]) -> tuple[list["Audio"], bool]:
+        """The readable recordings among files and folders, and whether any other was reported."""
+        files, recordings = self.expand(names), []
+        for file in files:
+            try:
+                recordings.append(self.read(file))
+            except StethosError as error:
+                warn(f"error: {error}")
+        return recordings, len(recordings) < len(files)
+
+    def expand(self, names: Iterable[str]) -> list[str]:
+        return expand(names, self.rate or self.true_rate)
 
 
-def read_all(
-    names: Iterable[str], channel: str | None, rate: float | None, encoding: str | None
-) -> tuple[list["Audio"], bool]:
-    """The readable recordings among files and folders, and whether any other was reported."""
-    files, recordings = expand(names, rate), []
-    for file in files:
-        try:
-            recordings.append(read(file, channel, rate, encoding))
-        except StethosError as error:
-            warn(f"error: {error}")
-    return recordings, len(recordings) < len(files)
+DEFAULT = Reading()
+
+
+def with_reading(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the options of `Reading` in place of its parameter `reading`."""
+    shared, parameters = inspect.signature(Reading).parameters, list[inspect.Parameter]()
+    for name, parameter in inspect.signature(command).parameters.items():
+        parameters += shared.values() if name == "reading" else [parameter]
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        reading = Reading(**{name: given.pop(name) for name in shared})
+        command(reading=reading, **given)
+
+    run.__dict__["__signature__"] = inspect.Signature(parameters)
+    return run
 
 
 def print_warnings(name: str, warnings: Iterable[str]) -> None:
@@ -50,7 +103,7 @@ def expand(names: Iterable[str], rate: float | None) -> list[str]:
 
     files = []
     for name in names:
-        found, skipped = search(name, with_unstated_rates=rate is not None)
+        found, skipped = search(name, rate)
         for reason, paths in skipped.items():
             warn(f"warning: {name}: skipped {reason}: {_named(paths)}")
         files += [str(path) for path in found] or [name]

@@ -63,17 +63,6 @@ HoldOut = Annotated[
     ),
 ]
 Seed = Annotated[int, Option(min=0, max=2**31, help="The same seed and data give the same result.")]
-Channel = Annotated[
-    str | None,
-    Option(metavar="N|left|right", help="Counted from 1; by default, the most like a heart."),
-]
-Rate = Annotated[
-    float | None, Option(metavar="HZ", help="The sample rate of raw PCM or of a dump in text.")
-]
-Encoding = Annotated[
-    str | None,
-    Option(metavar="FORMAT", help="Of raw PCM: s16le (default), u8, s24be, f32le:2 (stereo), ..."),
-]
 KeepHum = Annotated[bool, Option("--keep-hum", help="Do not cancel 50 or 60 Hz mains hum.")]
 Report = Annotated[
     Path | None, Option(metavar="OUT.html", help="Also write a page to look at, in one file.")

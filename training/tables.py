@@ -13,6 +13,7 @@ import numpy as np
 
 from ..common.errors import StethosError
 from ..common.files import read_text
+from ..reference import states
 from ..reference.arrays import Floats
 
 _DELIMITERS = ",;\t|"
@@ -47,6 +48,15 @@ _HEADINGS = {
     "site": ("(?:auscultation)?site",),
 }
 """How people write each column's name, the surest first, without spaces, marks or a unit."""
+
+_STATES = {
+    states.UNKNOWN: r"unknown|un(?:annotated|labell?ed)|none|nois[ey]|artefact|artifact|n",
+    states.S1: r"s1|(?:first|1st)(?:heart)?sound|fhs|lub",
+    states.SYSTOLE: r"sys(?:t|tole|tolic)?(?:interval|period|phase)?",
+    states.S2: r"s2|(?:second|2nd)(?:heart)?sound|shs|dub",
+    states.DIASTOLE: r"dia(?:s|st|stole|stolic)?(?:interval|period|phase)?",
+}
+"""How people name each state, without spaces or marks."""
 
 
 def read_labels(path: Path) -> list[dict[str, str]]:
@@ -128,24 +138,30 @@ def _tidied(cell: str) -> str:
 
 
 def read_states(path: Path) -> Floats:
-    """Rows of (start s, end s, state) in time order. Headings above them are passed over."""
+    """Rows of (start s, end s, state) in time order. Headings above them are passed over.
+
+    A state is a number or a name. Audacity puts a row of frequencies, which starts with a
+    backslash, below a label that was made in a spectrogram.
+    """
     rows: list[tuple[float, float, float]] = []
     heading = None
     for number, line in enumerate(read_text(path).splitlines(), 1):
         cells = _state_cells(line)
-        if not cells or cells[0].startswith("#"):
+        if not cells or cells[0].startswith(("#", "\\")):
             continue
         complaint = (
-            f"{path}: line {number} is not a start, an end and a state from 0 to 4: {line!r}"
+            f"{path}: line {number} is not a start, an end and a state, which is from 0 to 4 or one"
+            f" of S1, systole, S2, diastole and unknown: {line!r}"
         )
-        if not rows and re.search(r"[^\W\d_]{2}", line) and not re.fullmatch("[0-4]", cells[-1]):
+        is_words = re.match(r"\W*[^\W\d_]", line) or (len(cells) > 1 and cells[1].isalpha())
+        if not rows and is_words and not re.fullmatch("[0-4]", cells[-1]):
             heading = heading or complaint
             continue
         try:
-            start, end, state = (float(cell.replace(",", ".")) for cell in cells)
+            start, end = (float(cell.replace(",", ".")) for cell in cells[:2])
         except ValueError as error:
             raise StethosError(complaint) from error
-        if state not in range(5) or not math.isfinite(start + end):
+        if (state := _state(" ".join(cells[2:]))) is None or not math.isfinite(start + end):
             raise StethosError(complaint)
         rows.append((start, end, state))
     if heading and not rows:
@@ -153,8 +169,20 @@ def read_states(path: Path) -> Floats:
     return np.array(sorted(rows)).reshape(-1, 3)
 
 
+def _state(text: str) -> int | None:
+    if re.fullmatch(r"[0-4](?:[.,]0*)?(?:e\+?0+)?", text, re.IGNORECASE):
+        return int(text[0])
+    name = re.sub(r"[\W_]", "", text.lower())
+    return next((state for state, names in _STATES.items() if re.fullmatch(names, name)), None)
+
+
 def _state_cells(line: str) -> list[str]:
     """Commas part the cells only if nothing else does, since they may be decimal."""
     text = unicodedata.normalize("NFKC", _tidied(line))
     cells = [cell.strip(",") for cell in re.split(r'[\s;|"]+', text) if cell.strip(",")]
-    return cells[0].split(",") if len(cells) == 1 else cells
+    return [*cells[0].split(","), *cells[1:]] if cells and _is_whole_row(cells) else cells
+
+
+def _is_whole_row(cells: Sequence[str]) -> bool:
+    """Whether the first cell holds them all, but for the rest of a name such as `first sound`."""
+    return len(cells) == 1 or cells[0].count(",") > 1

@@ -44,7 +44,7 @@ def bare_aac(stream: BinaryIO) -> str | None:
     return "aac" if len(head) > 1 and head[0] == 0xFF and head[1] & 0xF6 == 0xF0 else None
 
 
-def open_compressed(source: Bytes, container: str) -> Origin:
+def open_compressed(source: Bytes, container: str, true_rate: float | None) -> Origin:
     import av
 
     # Before version 19, PyAV fails on tags that are not UTF-8 unless it is told to ignore them.
@@ -92,5 +92,5 @@ def open_compressed(source: Bytes, container: str) -> Origin:
             origin.note_damage(count)
 
     with opened() as (first, _):
-        origin = Origin(source.name, first.rate, first.layout.nb_channels, blocks)
+        origin = Origin(source.name, true_rate or first.rate, first.layout.nb_channels, blocks)
     return origin

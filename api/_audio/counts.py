@@ -35,6 +35,14 @@ class Counts:
     unsigned: bool = False
     mendings: tuple[_Mending, ...] = ()
 
+    @property
+    def subtype(self) -> str:
+        return "PCM_16" if self.full_scale and self.full_scale <= 1 << 15 else "FLOAT"
+
+    @property
+    def gain(self) -> float:
+        return (1 << 15) / self.full_scale if self.full_scale else 1.0
+
     def to_samples(self, numbers: Floats) -> Floats:
         """Frames by channels, centred on 0 and with full scale at 1. `numbers` are overwritten."""
         for mending, values in zip(self.mendings, numbers.T, strict=False):

@@ -1,4 +1,4 @@
-"""Opens a recording by what it holds: a sound file, a WFDB record, raw PCM or a dump in text."""
+"""Opens a recording by what it holds: a sound file, a laboratory's file, raw PCM or text."""
 
 import io
 import os
@@ -13,7 +13,8 @@ import soundfile
 from ..common.errors import StethosError
 from ..common.files import decode_text, encoding_of
 from ..reference.arrays import Floats
-from . import compressed, wfdb
+from . import arrays, compressed, signatures, wfdb
+from .channels import Preference, Track, open_track
 from .encodings import (
     DEFAULT,
     SURVEYED,
@@ -23,11 +24,13 @@ from .encodings import (
     is_rough,
     raw_encoding,
 )
-from .origin import BLOCK, Origin, check_rate
+from .origin import BLOCK, Origin
 from .signs import check_wrapping, sign_mender
 from .source import STANDARD_INPUT as STANDARD_INPUT
 from .source import Bytes, for_libsndfile
 from .text import MOST_BYTES, Dump, looks_like_text
+from .timing import Rates
+from .variables import read_variables
 from .wav import ENCODINGS, wrong_length
 
 FORMATS = {
@@ -51,16 +54,6 @@ FORMATS = {
 RAW_ENDINGS = (".raw", ".pcm")
 TEXT_ENDINGS = (".csv", ".txt", ".log")
 
-_SIGNATURES = (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC", b"OggS", b"FORM", b"caff", b"ID3")
-_ARCHIVES = (
-    b"PK\3\4",
-    b"\x1f\x8b\x08",
-    b"BZh9",
-    b"\xfd7zXZ",
-    b"7z\xbc\xaf",
-    b"\x28\xb5\x2f\xfd",
-    b"Rar!",
-)
 _ANY_SAMPLE = 24
 """Samples of every width start at a multiple of this many bytes."""
 
@@ -74,48 +67,68 @@ class _Forward(soundfile.SoundFile):  # type: ignore[misc]
         return False
 
 
-def open_origin(name: str, rate: float | None, encoding: str | None) -> Origin:
-    """`rate` and `encoding` describe files that do not describe themselves."""
-    if rate is not None:
-        check_rate(name, rate)
+def open_origin(
+    name: str,
+    rate: float | None,
+    encoding: str | None,
+    true_rate: float | None = None,
+    channel: int | str | None = None,
+    prefer: Preference = "heart",
+) -> Origin:
+    """The options are those of `read_audio`.
+
+    Where each channel has a rate and a length of its own, only the chosen one is opened.
+    """
+    rates = Rates.checked(name, rate, true_rate)
     if header := wfdb.header_of(name, raw=encoding is not None):
-        return wfdb.open_record(name, header).ignore_rate(rate)
-    origin = _by_content(Bytes(name), rate, encoding)
-    return origin if name == STANDARD_INPUT else replace(origin, path=Path(name).absolute())
-
-
-def _by_content(source: Bytes, rate: float | None, encoding: str | None) -> Origin:
-    name = source.name
+        tracks = wfdb.tracks_of(name, header, rates.true)
+        return open_track(name, tracks, channel, prefer).ignore_rate(rates.given)
+    source = Bytes(name)
     with source.open() as stream:
         head = stream.read(4096)
     if not head:
         raise StethosError(f"{name}: is empty")
-    if head.startswith(_ARCHIVES):
-        raise StethosError(f"{name}: is a compressed archive; unpack it first")
+    kind = signatures.format_of(name, head, by_ending=not encoding)
+    if kind is None or kind == signatures.SOUND:
+        origin = _by_content(source, head, bool(kind), rates, encoding)
+    else:
+        origin = open_track(name, _tracks(source, kind, rates), channel, prefer)
+        if kind in (signatures.EDF, signatures.BDF):
+            origin.ignore_rate(rates.given)
+    return origin if name == STANDARD_INPUT else replace(origin, path=Path(name).absolute())
+
+
+def _tracks(source: Bytes, kind: str, rates: Rates) -> list[Track]:
+    if kind in (signatures.EDF, signatures.BDF):
+        from . import edf
+
+        return edf.tracks_of(source, kind == signatures.BDF, rates.true)
+    return arrays.tracks_of(source.name, read_variables(source, kind), rates)
+
+
+def _by_content(
+    source: Bytes, head: bytes, marked: bool, rates: Rates, encoding: str | None
+) -> Origin:
+    """A sound file, raw PCM or text. It is `marked` if it has the signature of a sound file."""
+    name = source.name
     ending = Path(name).suffix.lower()
     raw = encoding or ending in RAW_ENDINGS
     # Raw PCM may start as an MPEG frame does, by chance.
-    is_mpeg = compressed.starts_with_mpeg_frame(head) and not _holds_pcm(source)
-    marked = has_signature(head) or is_mpeg
+    marked = marked or (compressed.starts_with_mpeg_frame(head) and not _holds_pcm(source))
     named = ending in compressed.ENDINGS or (ending in FORMATS and not encoding)
     if not marked and not named:
         if not raw and (ending in TEXT_ENDINGS or looks_like_text(decode_text(head))):
-            return _dump(source, encoding_of(head), rate)
-        if rate is not None:
+            return _dump(source, encoding_of(head), rates)
+        if rate := rates.true or rates.given:
             return _raw(source, rate, encoding)
         if raw:
             raise StethosError(f"{name}: raw PCM does not state its sample rate; give --rate")
     try:
-        return _sound_file(source, head).ignore_rate(rate)
+        return _sound_file(source, head, rates.true).ignore_rate(rates.given)
     except _UnknownFormatError as error:
         advice = "; for raw PCM, give --rate and --encoding"
         could_be_raw = not marked and ending not in compressed.ENDINGS and _holds_pcm(source)
         raise StethosError(f"{error}{advice if could_be_raw else ''}") from error
-
-
-def has_signature(head: bytes) -> bool:
-    """Whether these first bytes name a format, so that they are neither text nor raw PCM."""
-    return head.startswith(_SIGNATURES + _ARCHIVES) or bool(compressed.container_of(head))
 
 
 class _UnknownFormatError(StethosError):
@@ -126,12 +139,12 @@ def _holds_pcm(source: Bytes) -> bool:
     return holds_pcm(source.middle(SURVEYED, _ANY_SAMPLE))
 
 
-def _sound_file(source: Bytes, head: bytes) -> Origin:
+def _sound_file(source: Bytes, head: bytes, true_rate: float | None) -> Origin:
     if container := compressed.container_of(head):
-        return compressed.open_compressed(source, container)
+        return compressed.open_compressed(source, container, true_rate)
     with source.open() as stream:
         if container := compressed.bare_aac(stream):
-            return compressed.open_compressed(source, container)
+            return compressed.open_compressed(source, container, true_rate)
         if patches := wrong_length(stream):
             stream.seek(0)
             source.keep(stream)
@@ -140,11 +153,11 @@ def _sound_file(source: Bytes, head: bytes) -> Origin:
                     copy.seek(position)
                     copy.write(value)
     try:
-        origin = _decoded(source)
+        origin = _decoded(source, true_rate)
     except _UnknownFormatError:
         if not head.startswith(b"caff"):
             raise
-        return compressed.open_compressed(source, "caf")  # An iPhone puts AAC in it.
+        return compressed.open_compressed(source, "caf", true_rate)  # An iPhone puts AAC in it.
     if patches:
         origin.notes.append("the header's length is wrong; reading to the end of the file")
     if head.startswith(b"RIFF") and origin.subtype.startswith("PCM"):
@@ -170,13 +183,13 @@ def _with_right_sign(origin: Origin, survey: Floats) -> Origin:
     return replace(origin, blocks=lambda: map(mended, origin.blocks()))
 
 
-def _dump(source: Bytes, encoding: str, rate: float | None) -> Origin:
+def _dump(source: Bytes, encoding: str, rates: Rates) -> Origin:
     with source.open() as stream, io.TextIOWrapper(stream, encoding, "replace") as lines:
         if os.fstat(stream.fileno()).st_size > MOST_BYTES:
             raise StethosError(
                 f"{source.name}: larger than the {MOST_BYTES >> 30} GiB limit on text"
             )
-        return Dump(source.name, lines, rate).origin
+        return Dump(source.name, lines, rates).origin
 
 
 def _raw(source: Bytes, rate: float, given: str | None) -> Origin:
@@ -199,7 +212,7 @@ def _raw(source: Bytes, rate: float, given: str | None) -> Origin:
     return origin
 
 
-def _decoded(source: Bytes) -> Origin:
+def _decoded(source: Bytes, true_rate: float | None) -> Origin:
     @contextmanager
     def opened() -> Iterator[_Forward]:
         with source.open() as stream:
@@ -234,7 +247,8 @@ def _decoded(source: Bytes) -> Origin:
             origin.note_damage(frames)
 
     with opened() as sound:
-        origin = Origin(source.name, sound.samplerate, sound.channels, blocks, sound.subtype)
+        rate = true_rate or sound.samplerate
+        origin = Origin(source.name, rate, sound.channels, blocks, sound.subtype)
         if sound.frames < _UNKNOWN_LENGTH:
             origin.check_length(sound.frames)
     return origin

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..reference.arrays import Flags, Floats
+from ..reference.arrays import Flags, Floats, Ints
 from .origin import BLOCK
 
 Losses = dict[int, int]
@@ -14,12 +14,17 @@ SHORTEST_S = 0.002
 """Fewer zeros would not be taken as a gap, so a shorter loss is filled by a straight line."""
 
 
+def places_of(rows: int, losses: Losses) -> Ints:
+    """The number of each row among all samples, with those that were lost."""
+    missing = np.zeros(rows + 1, np.int64)
+    missing[list(losses)] = list(losses.values())
+    return np.asarray(np.arange(rows) + missing.cumsum()[:-1])
+
+
 def with_gaps(rows: Floats, losses: Losses, rate: float, fill: float = 0) -> Iterator[Floats]:
     """Blocks of `rows`, with every row at its true time and `fill` in the gaps."""
-    missing = np.zeros(len(rows) + 1, np.int64)
-    missing[list(losses)] = list(losses.values())
-    times = np.arange(len(rows)) + missing.cumsum()[:-1]
-    is_gap = missing > SHORTEST_S * rate
+    times = places_of(len(rows), losses)
+    is_gap = np.diff(times, prepend=-1) - 1 > SHORTEST_S * rate
     for start in range(0, times[-1] + 1, BLOCK):
         wanted = np.arange(start, min(start + BLOCK, times[-1] + 1))
         following = np.searchsorted(times, wanted)
@@ -29,15 +34,15 @@ def with_gaps(rows: Floats, losses: Losses, rate: float, fill: float = 0) -> Ite
         yield block
 
 
-def marked_as_lost(values: Floats, lowest: float) -> Flags:
+def marked_as_lost(values: Floats, lowest: float, longest: float = np.inf) -> Flags:
     """The runs of the `lowest` value that the sound does not lead up to, as it would to clipping.
 
-    `values` are one channel, centred on 0.
+    `values` are one channel, centred on 0. A run of more than `longest` is lost in any case.
     """
     at_rail = values == lowest
     edges = np.flatnonzero(np.diff(at_rail, prepend=False, append=False))
     padded = np.concatenate([[0], values, [0]])
     starts, ends = edges[::2], edges[1::2]
     abrupt = np.minimum(padded[starts], padded[ends + 1]) > lowest / 2
-    at_rail[at_rail] = np.repeat(abrupt, ends - starts)
+    at_rail[at_rail] = np.repeat(abrupt | (ends - starts > longest), ends - starts)
     return np.asarray(at_rail)

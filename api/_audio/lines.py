@@ -24,7 +24,8 @@ _PACKED = 8
 _PLAIN = r"-?[0-9]{1,18}+(?:\.[0-9]++)?"
 _TO_SPACES = str.maketrans(",;", "  ")
 _NOISE = re.compile(r"\x1b\[[\d;]*[A-Za-z]|[\0\ufeff\u200b]|\d{4}-\d\d-\d\d[T ]?")
-_CLOCK = re.compile(r"(\d\d?):(\d\d):(\d\d)(?:[.,](\d{3,})(?:,(\d{3})(?=\]))?)?")
+_CLOCK = re.compile(r"(\d\d?):(\d\d?):(\d\d)(?:[.,](\d{3,})(?:,(\d{3})(?=\]))?)?")
+_MINUTES = re.compile(r"^(?=['\"\[]?\d\d?:\d\d[.,]\d{3,}\W+\d)\W?")
 _NOT_FINITE = re.compile(r"(?<![\w.<])[-+]?(?:nan|inf(?:inity)?)\b", re.IGNORECASE)
 _DROPPED = re.compile(r"(\d+) (messages?|lines?|samples?) (?:dropped|lost)", re.IGNORECASE)
 _LABEL = re.compile(r"[:=<]")
@@ -181,7 +182,9 @@ def _tidied(line: str) -> str:
     line = _NOISE.sub("", line)
     if ")" in line or "-" in line:
         line = _ACCOUNTING.sub(r"-\1\2", line)
-    return _CLOCK.sub(_seconds, line).strip() if ":" in line else line.strip()
+    if ":" in line:
+        line = _CLOCK.sub(_seconds, _MINUTES.sub("0:", line))
+    return line.strip()
 
 
 def _seconds(clock: re.Match[str]) -> str:

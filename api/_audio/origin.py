@@ -11,7 +11,7 @@ import soxr
 from ..common.errors import StethosError
 from ..reference.arrays import Floats
 
-LOWEST_RATE, HIGHEST_RATE = 400, 1_000_000
+LOWEST_RATE, HIGHEST_RATE = 200, 1_000_000
 MOST_CHANNELS = 32
 MOST_HOURS = 24
 BLOCK = 1 << 15
@@ -27,6 +27,7 @@ class Origin:
     `subtype` is libsndfile's name for the sample format. `gain` is any scaling that decoding had to
     choose. `notes` tell the user of such choices and of damage, and may grow during a reading.
     `labels` are the channels' names, if the file gives any. `parts` are other files that it reads.
+    If only one channel of a file is opened, `first` is its number.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Origin:
     notes: list[str] = field(default_factory=list)
     labels: tuple[str, ...] = ()
     parts: tuple[Path, ...] = ()
+    first: int = 1
 
     def __post_init__(self) -> None:
         check_rate(self.name, self.rate)
@@ -59,7 +61,9 @@ class Origin:
     def ignore_rate(self, rate: float | None) -> "Origin":
         """Note that the user's `rate` is not used, since this recording states its own."""
         if rate not in (None, self.rate):
-            self.notes.append(f"--rate is ignored: the file states its own, {self.rate:g} Hz")
+            self.notes.append(
+                f"--rate is ignored: the file states {self.rate:g} Hz; --true-rate overrules that"
+            )
         return self
 
     def survey(self) -> Floats:
@@ -71,7 +75,7 @@ class Origin:
         """The blocks of one channel, counted from 1."""
         frames = 0
         for block in self.blocks():
-            values = np.ascontiguousarray(block[:, number - 1])
+            values = np.ascontiguousarray(block[:, number - self.first])
             if not -1e30 < values.min() <= values.max() < 1e30:
                 raise StethosError(f"{self.name}: holds NaN or infinite samples")
             frames += len(values)

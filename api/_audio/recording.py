@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,27 +13,31 @@ from ..common.errors import StethosError
 from ..common.files import PathLike
 from ..reference import FULL_SCALE, RATE
 from ..reference.arrays import Floats, Samples
-from .channels import best_channel, channel_warning, named_channel
+from .channels import Preference, best_channel, channel_warnings, named_channel
 from .files import open_origin
 from .levels import Faults, fit
+from .likeness import Waveform
 from .origin import Origin, in_blocks, resampled
 
 
 @dataclass(frozen=True, eq=False)
 class Audio:
-    """One channel as int16 `samples` at 4 kHz.
-
-    Made by `read_audio` or `from_array`. The other fields describe the source and what was done
-    to it: its `rate` and length in `frames`, the `channel` taken (from 1), and any gain.
-    """
+    """One channel of a recording, as `read_audio` or `from_array` gives it."""
 
     name: str
+    """The file's name as it was given, or the array's."""
     samples: Samples = field(repr=False)
+    """The sound as int16 at 4 kHz."""
     rate: float
+    """The source's sample rate in Hz. If its pace was uneven, this is its fastest."""
     frames: int
+    """The source's length in samples at that rate, with those that were lost."""
     channel: int
+    """The channel that was taken, counted from 1."""
     gain_db: float
+    """The gain that fitted the source to 16 bits."""
     warnings: tuple[str, ...]
+    """What reading chose, corrected or found wrong."""
     _origin: Origin = field(repr=False)
     _gain: float = field(repr=False)
     _gaps: tuple[tuple[float, float], ...] = field(default=(), repr=False)
@@ -43,6 +47,7 @@ class Audio:
 
     @property
     def duration_s(self) -> float:
+        """The recording's length."""
         return self.frames / self.rate
 
     @classmethod
@@ -77,26 +82,34 @@ def read_audio(
     channel: int | str | None = None,
     rate: float | None = None,
     encoding: str | None = None,
+    true_rate: float | None = None,
+    prefer: Preference = "heart",
 ) -> Audio:
-    """Read a sound file, raw PCM or a dump in text; `-` is standard input.
+    """Read a sound file, a laboratory's file, raw PCM or a dump in text; `-` is standard input.
 
-    `channel` counts from 1, or is `left` or `right`; by default it is the one most like a heart.
-    `rate` is for files that state none. `encoding` is that of raw PCM, `s16le` by default.
+    `channel` is a number from 1, a name, `left` or `right`. By default it is the one that is most
+    like the sound that you `prefer`, which is `heart` or `breath`. `rate` is for files that state
+    none, and `true_rate` overrules what a file states. `encoding` is that of raw PCM, `s16le` by
+    default.
     """
-    return audio_of(open_origin(os.fspath(path), rate, encoding), channel)
+    if prefer not in get_args(Preference):
+        raise StethosError(f"prefer must be 'heart' or 'breath', and not {prefer!r}")
+    origin = open_origin(os.fspath(path), rate, encoding, true_rate, channel, prefer)
+    return audio_of(origin, channel, prefer=prefer)
 
 
-def as_audio(source: Source) -> Audio:
-    return source if isinstance(source, Audio) else read_audio(source)
+def as_audio(source: Source, prefer: Preference = "heart") -> Audio:
+    return source if isinstance(source, Audio) else read_audio(source, prefer=prefer)
 
 
 def audio_of(
     origin: Origin,
     wanted: int | str | None,
     resample: Callable[[Iterator[Floats], float, float], Iterator[Floats]] = resampled,
+    prefer: Preference = "heart",
 ) -> Audio:
     """The `wanted` channel of `origin`, or else its best, brought to 4 kHz by `resample`."""
-    channel = best_channel(origin) if wanted is None else named_channel(origin, wanted)
+    channel = best_channel(origin, prefer) if wanted is None else named_channel(origin, wanted)
     faults = Faults(origin.rate)
     stream = resample(faults.watch(origin.channel(channel)), origin.rate, RATE)
     blocks = [block.astype(np.float32) for block in stream if len(block)]
@@ -113,8 +126,8 @@ def audio_of(
         end -= len(counts)
 
     warnings = [*origin.notes, *faults.warnings()]
-    if wanted is None and origin.channels > 1:
-        warnings.append(channel_warning(origin, channel))
+    warnings += channel_warnings(origin, channel, was_named=wanted is not None)
+    warnings += filter(None, [Waveform.of(samples).warning])
     if origin.rate < RATE / 2:
         warnings.append(
             f"at {origin.rate:g} Hz there is no sound above {origin.rate / 2:g} Hz,"

@@ -13,8 +13,10 @@ from ..reference.arrays import Floats
 from .counts import counts_of
 from .gaps import with_gaps
 from .lines import SURVEYED_LINES, LineReader
-from .origin import Origin, check_rate
-from .timebase import Clock, is_time, lost_samples, rate_from_clocks, rate_from_text
+from .origin import Origin
+from .pace import at_even_times, uneven_times
+from .timebase import Clock, is_time, lost_samples, rate_from_text
+from .timing import Rates, timing_of
 
 MOST_BYTES = 1 << 30
 
@@ -32,9 +34,9 @@ def looks_like_text(head: str) -> bool:
 
 
 class Dump:
-    """`origin` holds the samples in `lines`. `rate` overrides any that the text gives."""
+    """`origin` holds the samples in `lines`. `rates` override any that the text gives."""
 
-    def __init__(self, name: str, lines: Iterable[str], rate: float | None) -> None:
+    def __init__(self, name: str, lines: Iterable[str], rates: Rates) -> None:
         lines = iter(lines)
         first = list(islice(lines, SURVEYED_LINES))
         self._reader = reader = LineReader(name, first)
@@ -59,39 +61,35 @@ class Dump:
         self._signals = [n for n in others if np.ptp(columns[n])] or others[-1:]
         if not self._signals:
             raise StethosError(f"{name}: no column holds a sound; all of them only rise")
-        clocks = self._clocks(table.rows)
-        losses = lost_samples(clocks) or table.dropped
-        if rate is None:
-            rate = rate_from_text(reader.headings)
-        if rate is None:
-            rate = rate_from_clocks(clocks, losses, reader.headings, notes)
-        if rate is None:
-            raise StethosError(
-                f"{name}: no time column or heading tells the sample rate; give --rate"
-            )
-        check_rate(name, rate)
-        if any(clock.was_set for clock in clocks):
+        clocks, numbers = self._clocks(table.rows), table.rows[:, self._signals]
+        if any(clock.was_set for clock in clocks.values()):
             notes.append("the time column starts anew, so samples may be lost there")
-        self._counts = counts_of(name, table.rows[:, self._signals], notes)
-        samples, full_scale = self._samples(table.rows), self._counts.full_scale
+        self._counts = counts_of(name, numbers, notes)
+        samples, headings = self._samples(table.rows), reader.headings
+        timing = timing_of(
+            name,
+            rates,
+            rate_from_text(headings),
+            list(clocks.values()),
+            samples,
+            notes,
+            headings,
+            table.dropped,
+        )
+        self._tallies += filter(None, [timing.tally])
+        self._period = timing.period
+        self._followed = next((n for n in clocks if clocks[n] is timing.clock), -1)
         self.origin = Origin(
             name,
-            rate,
+            timing.rate,
             len(self._signals),
-            partial(with_gaps, samples, losses, rate),
-            subtype="PCM_16" if full_scale and full_scale <= 1 << 15 else "FLOAT",
-            gain=(1 << 15) / full_scale if full_scale else 1.0,
+            partial(timing.blocks, samples),
+            subtype=self._counts.subtype,
+            gain=self._counts.gain,
             notes=notes,
             labels=tuple(reader.labels[n] for n in self._signals),
         )
-        lost = sum(losses.values())
-        self.origin.check_length(len(samples) + lost)
-        if lost:
-            cause = (
-                "the log reports drops" if losses is table.dropped else "jumps in the time column"
-            )
-            notes.append(f"{cause}: {len(losses)}; the {lost / rate:.3g} s lost are kept as gaps")
-            self._tallies.append(notes[-1])
+        self.origin.check_length(timing.frames(len(samples)))
 
     def continued(
         self, batches: Iterable[list[str]], other: Callable[[str], object]
@@ -102,6 +100,7 @@ class Dump:
         """
         rate, notes = self.origin.rate, self.origin.notes
         rows, dropped, done = self._table.rows, Counter(self._table.dropped), 0
+        due = None  # While the pace is uneven: the time of the next sample, counted in samples.
         for lines in chain([[]], batches, [None]):
             if lines:
                 notes[:] = [note for note in notes if note not in self._tallies]
@@ -109,26 +108,36 @@ class Dump:
                 dropped.update({len(rows) + row: n for row, n in table.dropped.items()})
                 rows = np.concatenate([rows, table.rows])
             clocks = self._clocks(rows)
-            losses = lost_samples(clocks) or dropped
+            losses = lost_samples(list(clocks.values())) or dropped
             end = len(rows)
             if clocks and lines is not None:
                 # Only later rows can tell whether the latest ones were lost or merely held up.
                 unsure = [row for row in losses if row >= max(done, end - _CATCH_UP_S * rate)]
-                end = min(unsure + [int(np.argmax(c.times == c.times[-1])) for c in clocks])
+                latest = [int(np.argmax(c.times == c.times[-1])) for c in clocks.values()]
+                end = min(unsure + latest)
             if end > done:
                 # The row before the new ones comes again, since a loss may lie between them.
-                start = max(done - 1, 0)
-                inside = {row - start: n for row, n in losses.items() if start < row < end}
-                blocks = with_gaps(self._samples(rows)[start:end], inside, rate, fill=np.nan)
-                yield next(blocks)[done - start :]
-                yield from blocks
-                old = max(end - _REMEMBERED_ROWS, 0)
+                start, old = max(done - 1, 0), max(end - _REMEMBERED_ROWS, 0)
+                samples, clock = self._samples(rows), clocks.get(self._followed)
+                times = uneven_times(clock, losses, samples, rate, self._period) if clock else None
+                if clock is None or times is None:
+                    inside = {row - start: n for row, n in losses.items() if start < row < end}
+                    blocks, due = with_gaps(samples[start:end], inside, rate, fill=np.nan), None
+                    yield next(blocks)[done - start :]
+                    yield from blocks
+                else:
+                    times = times[:end] / self._period
+                    due = times[start] + (done > 0) if due is None else due
+                    for block in at_even_times(samples[:end], times, rate, np.nan, due):
+                        due += len(block)
+                        yield block
+                    due -= clock.times[old] / self._period
                 rows, done = rows[old:], end - old
                 dropped = Counter({row - old: n for row, n in dropped.items() if row >= end})
 
-    def _clocks(self, rows: Floats) -> list[Clock]:
+    def _clocks(self, rows: Floats) -> dict[int, Clock]:
         labels = self._reader.labels
-        return [Clock(labels[n], rows[:, n]) for n in self._timed if is_time(rows[:, n])]
+        return {n: Clock(labels[n], rows[:, n]) for n in self._timed if is_time(rows[:, n])}
 
     def _samples(self, rows: Floats) -> Floats:
         return self._counts.to_samples(rows[:, self._signals])

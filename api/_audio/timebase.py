@@ -1,7 +1,8 @@
-"""The sample rate of a dump in text and its lost samples, from its headings and time columns."""
+"""What the headings and the time columns of a table say of its rate and its lost samples."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,19 +11,29 @@ from .gaps import Losses
 from .origin import LOWEST_RATE
 
 _UNITS = {
-    "nanoseconds": (1e-9, r"ns|nsec|nanos\w*"),
-    "microseconds": (1e-6, r"[u\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}]s(?:ec)?|micros\w*"),
-    "milliseconds": (1e-3, r"ms|msec|millis\w*"),
-    "seconds": (1.0, r"s|secs?|seconds?"),
+    "seconds": (1.0, r"s|secs?|seconds?|h+:mm\S*|mm?:ss\S*|min:s\w*"),
+    "milliseconds": (1e-3, r"ms|msecs?|millis\w*"),
+    "microseconds": (1e-6, r"[u\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}]s(?:ecs?)?|micros\w*"),
+    "nanoseconds": (1e-9, r"ns|nsecs?|nanos\w*"),
+    "minutes": (60.0, r"mins?|minute[sn]?"),
+    "hours": (3600.0, r"h|hrs?|hours?"),
+    "days": (86400.0, r"d|days?"),
 }
+_SHORT_UNITS = list(_UNITS)[:4]
+"""Each is 1,000 times the next, so that only one of them gives a usual rate."""
+
 _STATED = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs|(?m:^)\W*rate)(?:[ _(\[]*(k?)hz)?[^\w\n]*"
-    r"(\d+(?:[.,]\d+)?(?:e\+?\d+)?) ?(k?)",
+    r"((?>\d+(?:[.,]\d+)?(?:e\+?\d+)?))(?! ?bpm) ?(k?)",
     re.IGNORECASE,
 )
-_INTERVAL = re.compile(
-    r"(?:sampl\w*[ _]?interval\W*|increment,?\n.*,)(\d+\.\d+(?:e-\d+)?)(?: ?s)?,*$",
-    re.IGNORECASE | re.MULTILINE,
+_PER_SECOND = re.compile(r"(\d+(?:[.,]\d+)?) ?(k?)(?:samples|sa?)/s(?:ec\w*)?\b", re.IGNORECASE)
+_NUMBER = r"(\d+(?:[.,]\d+)?(?:e-\d+)?)"
+_INTERVALS = (
+    rf"(?:sampl\w*[ _]?(?:interval|period)|^\W*interval|delta_x)[^\w\n]*"
+    rf"{_NUMBER} ?([^\W\d]*)[\s,;]*$",
+    r"increment,?\n.*,(\d+\.\d+(?:e-\d+)?)(),*$",
+    rf"{_NUMBER} ?([^\W\d]+)/sample",
 )
 _USUAL_RATES = (LOWEST_RATE - 1, 192_200)
 _COUNTER = re.compile(r"seq|packet|pkt|frame|block|index|count", re.IGNORECASE)
@@ -30,8 +41,11 @@ _WRAPS = (100, 1 << 7, 1 << 8, 1000, 1 << 12, 1 << 15, 1 << 16, 24 * 3600, 10**6
 _LONGEST_GAP = 1 << 24
 """In samples: over an hour at 4 kHz. A longer jump means that the clock was set."""
 
-_CATCH_UP = 4096
+CATCH_UP = 4096
 """Samples that were only held up are on time again within this many."""
+
+_FEWEST_SLOW_ROWS = 8
+"""So many long steps in a row are a slower pace, and not losses."""
 
 
 def is_time(column: Floats) -> bool:
@@ -45,11 +59,28 @@ def rate_from_text(headings: Sequence[str]) -> float | None:
     """The rate in a line such as `Sample rate: 4 kHz`, or from an oscilloscope's interval."""
     text = "\n".join(headings)
     rates = [
-        float(stated[2].replace(",", ".")) * (1000 if stated[1] or stated[3] else 1)
+        _number(stated[2]) * (1000 if stated[1] or stated[3] else 1)
         for stated in _STATED.finditer(text)
     ]
-    rates += [round(1 / float(seconds), 3) for seconds in _INTERVAL.findall(text) if float(seconds)]
+    rates += [_number(rate) * (1000 if kilo else 1) for rate, kilo in _PER_SECOND.findall(text)]
+    for pattern in _INTERVALS:
+        for number, unit in re.findall(pattern, text, re.IGNORECASE | re.MULTILINE):
+            if seconds := _number(number) * (unit_in(unit or "s") or 0):
+                rates.append(round(1 / seconds, 3))
     return next((rate for rate in rates if rate >= LOWEST_RATE), None)
+
+
+def _number(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
+def unit_in(text: str, units: Sequence[str] = tuple(_UNITS)) -> float | None:
+    """In seconds, the unit of time that `text` names. One that follows a number does not count."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
+    for seconds, spelling in (_UNITS[unit] for unit in sorted(units, key=_UNITS.__getitem__)):
+        if re.search(rf"(?<![^\W_]|')(?<!\d )(?:{spelling})(?![^\W_])", text, re.IGNORECASE):
+            return seconds
+    return None
 
 
 class Clock:
@@ -66,6 +97,8 @@ class Clock:
         anew = (steps < -2 * self.tick) | (steps > _LONGEST_GAP * self._period)
         self.was_set = bool(anew.any())
         self.counts = bool(_COUNTER.search(label)) and "time" not in label.lower()
+        self.unit = unit_in(label)
+        self.is_named_as_time = bool(self.unit or re.search(r"(?i)time|^t\b", label))
         self.counts_rows = bool(np.mean(steps == 1) > 0.9)
         self.is_steady = bool(self._jumps.mean() < 0.05)
         self.times = np.concatenate([[0], np.where(anew, self._period, steps).cumsum()])
@@ -76,6 +109,9 @@ class Clock:
         rises = ticks[ticks > 0]
         regular = np.mean(np.abs(rises - rises.round()) < 0.25) > 0.9
         jumps = ticks > (1.75 if regular or len(rises) == len(ticks) else 2.5)
+        if jumps.sum() >= _FEWEST_SLOW_ROWS:
+            run = np.ones(_FEWEST_SLOW_ROWS)
+            jumps &= np.convolve(np.convolve(jumps, run, "valid") == len(run), run) == 0
         # At 800 Hz, whole milliseconds rise by 1, 1, 1 and 2.
         rounded = ticks.min() > 0 and np.ptp(np.cumsum(ticks - ticks.mean())) < 2
         return np.asarray(jumps & (not rounded or jumps.mean() < 0.02))
@@ -98,7 +134,7 @@ class Clock:
         for row in np.flatnonzero(self._jumps) + 1:
             if self.times[row] == self.times[-1]:
                 break  # The file may end in the middle of rows that were held up.
-            lost = late[row : row + _CATCH_UP].min() - late[max(row - run, 0) : row].min()
+            lost = late[row : row + CATCH_UP].min() - late[max(row - run, 0) : row].min()
             if lost > least and round(lost):
                 found[int(row)] = round(lost)
         return found
@@ -123,38 +159,49 @@ def lost_samples(clocks: Sequence[Clock]) -> Losses:
     return next(filter(None, (clock.losses() for clock in ordered)), {})
 
 
-def rate_from_clocks(
-    clocks: Sequence[Clock], losses: Losses, headings: Sequence[str], notes: list[str]
-) -> float | None:
-    """The rate from the first column that holds times, and not sample or packet numbers."""
-    named = [
-        unit
-        for unit, (_, spelling) in _UNITS.items()
-        if re.search(
-            rf"(?<![^\W_]|')(?<!\d )(?:{spelling})(?![^\W_])", " ".join(headings[-2:]), re.I
-        )
-    ][:1]
-    for clock in sorted(clocks, key=lambda clock: clock.counts_rows):
-        if clock.counts:
+@dataclass(frozen=True)
+class TimeColumn:
+    """A clock that holds times. Its `unit` is in seconds, and `period` is a sample's mean time."""
+
+    clock: Clock
+    unit: float
+    period: float
+    rate: float
+    guess: str | None
+    """The unit's name, if the file does not name it."""
+
+
+def time_column(
+    clocks: Sequence[Clock], losses: Losses, headings: Sequence[str], expected: float | None
+) -> TimeColumn | None:
+    """The first column that holds times, and not sample or packet numbers.
+
+    If no unit is named, it is the one that gives about the `expected` rate, or else a usual one.
+    """
+    in_headings = unit_in(" ".join(headings[-2:]), _SHORT_UNITS)
+    for clock in sorted(clocks, key=lambda clock: (clock.counts_rows, not clock.unit)):
+        named = clock.unit or in_headings
+        if clock.counts or (clock.counts_rows and named != 1e-3):
             continue
         # From the first rise to the last, since the runs of equal times at the ends are not whole.
         first, last = np.flatnonzero(np.diff(clock.times))[[0, -1]] + 1
         span = clock.times[last] - clock.times[first]
         samples = last - first + sum(n for row, n in losses.items() if first < row <= last)
-        guessable = clock.is_steady and not clock.counts_rows
-        for unit in named or (list(_UNITS)[::-1] if guessable else []):
-            if span <= 0 or (clock.counts_rows and unit != "milliseconds"):
-                break
-            rate = samples / (span * _UNITS[unit][0])
-            if named or _USUAL_RATES[0] <= rate <= _USUAL_RATES[1]:
-                rate = _roundest(rate, 1e-6 + 1.5 * clock.tick / span)
-                if not named and unit != "seconds":
-                    notes.append(f"the times are taken as {unit}: {rate:g} Hz; --rate overrides")
-                return rate
+        if span <= 0:
+            continue
+        period = float(span / samples)
+        rates = {name: 1 / (period * seconds) for name, (seconds, _) in _UNITS.items()}
+        guesses = [name for name in rates if expected and 0.5 < rates[name] / expected < 2]
+        if clock.is_steady:
+            guesses += [n for n in _SHORT_UNITS if _USUAL_RATES[0] <= rates[n] <= _USUAL_RATES[1]]
+        if named or guesses:
+            unit = named or _UNITS[guesses[0]][0]
+            rate = roundest(1 / (period * unit), 1e-6 + 1.5 * clock.tick / span)
+            return TimeColumn(clock, unit, period, rate, None if named else guesses[0])
     return None
 
 
-def _roundest(rate: float, tolerance: float) -> float:
+def roundest(rate: float, tolerance: float) -> float:
     """Times are rounded in print, so 3999.9 Hz may well be 4000."""
     candidates = (float(round(rate / grid) * grid) for grid in (1000, 100, 25, 1))
     return next((c for c in candidates if abs(c - rate) <= tolerance * rate), float(rate))

@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO
@@ -15,16 +16,19 @@ import soundfile
 from ..common.errors import StethosError
 from ..common.files import read_text
 from ..reference.arrays import Floats, Ints
+from .channels import Track
 from .encodings import Encoding
-from .gaps import marked_as_lost
-from .origin import Origin
+from .gaps import SHORTEST_S, marked_as_lost
+from .origin import BLOCK, Origin, check_rate
 from .source import Bytes
 
-HEADER, SIGNALS = ".hea", ".dat"
+HEADER, SIGNALS = ".hea", (".dat", ".mat")
 
 _DEFAULT_RATE = 250
-_FRAMES = 6 << 12
-"""Read at a time. It is a multiple of the 2 or 3 samples that a format may pack together."""
+_PACKED = 6
+"""Frames are read in multiples of this, since a format may pack 2 or 3 samples together."""
+
+_LONGEST_CLIP_S = 0.02
 
 _PLAIN = {
     16: Encoding("s", 2),
@@ -36,8 +40,9 @@ _PLAIN = {
 }
 _FLAC_BITS = {508: 8, 516: 16, 524: 24}
 _BITS = {212: 12, 310: 10, 311: 10} | _FLAC_BITS | {n: 8 * e.size for n, e in _PLAIN.items()}
-_FORMAT = re.compile(r"(\d+)(?:x([1-9]\d?))?(?::\d+)?(?:\+(\d+))?")
-_ZERO_FIELD, _LABEL_FIELD = 4, 8
+_FORMAT = re.compile(r"(\d+)(?:x([1-9]\d{0,6}))?(?::\d+)?(?:\+(\d+))?")
+_BASELINE = re.compile(r"\((-?\d+)\)")
+_GAIN_FIELD, _ZERO_FIELD, _LABEL_FIELD = 2, 4, 8
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,7 @@ def header_of(name: str, raw: bool) -> Path | None:
     if ending.lower() == HEADER:
         return Path(name)
     is_file = os.path.isfile
-    if ending.lower() == SIGNALS and not raw and is_file(name) and is_file(stem + HEADER):
+    if ending.lower() in SIGNALS and not raw and is_file(name) and is_file(stem + HEADER):
         return Path(stem + HEADER)
     return Path(name + HEADER) if not os.path.lexists(name) and is_file(name + HEADER) else None
 
@@ -71,38 +76,38 @@ def files_of(header: Path) -> set[Path]:
         return set()
 
 
-def open_record(name: str, header: Path) -> Origin:
-    """Every signal is a channel, at the rate of the fastest."""
+def tracks_of(name: str, header: Path, true_rate: float | None) -> list[Track]:
     frame_rate, length, signals = _parse(header)
-    groups = [list(group) for _, group in groupby(signals, lambda signal: signal.path)]
     for signal in signals:
         if not signal.path.is_file():
             raise StethosError(f"{header}: names {signal.path.name}, which is not beside it")
-    fastest = max(signal.per_frame for signal in signals)
+    groups = [list(group) for _, group in groupby(signals, lambda signal: signal.path)]
 
-    def blocks() -> Iterator[Floats]:
-        frames = 0
-        for parts in zip(*(_channels(group, fastest) for group in groups), strict=False):
-            count = min(map(len, parts))
-            count = min(count, length * fastest - frames) if length else count
-            if count:
-                frames += count
-                yield np.hstack([part[:count] for part in parts])
-        if 0 < frames < length * fastest:
-            origin.note_damage(frames)
+    def opened(group: Sequence[_Signal], index: int) -> Origin:
+        signal = group[index]
+        rate, stated = true_rate or frame_rate * signal.per_frame, length * signal.per_frame
+        check_rate(f"{name}: {signal.label}" if signal.label else name, rate)
 
-    origin = Origin(
-        name,
-        frame_rate * fastest,
-        len(signals),
-        blocks,
-        "PCM_16" if max(_BITS[signal.format] for signal in signals) <= 16 else "PCM_32",
-        header.absolute(),
-        labels=tuple(signal.label for signal in signals),
-        parts=tuple(group[0].path.absolute() for group in groups),
-    )
-    origin.check_length(length * fastest)
-    return origin
+        def blocks() -> Iterator[Floats]:
+            count = 0
+            for values in _samples(group, index, rate):
+                if len(values := values[: stated - count] if stated else values):
+                    count += len(values)
+                    yield values[:, None]
+            if 0 < count < stated:
+                origin.note_damage(count)
+
+        subtype = "PCM_16" if _BITS[signal.format] <= 16 else "PCM_32"
+        parts = tuple(each[0].path.absolute() for each in groups)
+        origin = Origin(name, rate, 1, blocks, subtype, header.absolute(), parts=parts)
+        origin.check_length(stated)
+        return origin
+
+    return [
+        Track(signal.label, partial(opened, group, index))
+        for group in groups
+        for index, signal in enumerate(group)
+    ]
 
 
 def _parse(header: Path) -> tuple[float, int, list[_Signal]]:
@@ -130,50 +135,65 @@ def _signal(header: Path, fields: Sequence[str]) -> _Signal:
     if int(stored[1]) not in _BITS:
         known = ", ".join(map(str, sorted(_BITS)))
         raise StethosError(f"{header}: has signal format {stored[1]}; those read are {known}")
+    zero = int(fields[_ZERO_FIELD]) if len(fields) > _ZERO_FIELD else 0
+    # A small offset does no harm, and taking it away could push a peak beyond full scale.
+    half = 1 << (_BITS[int(stored[1])] - 1)
+    baseline = _BASELINE.search("".join(fields[_GAIN_FIELD : _GAIN_FIELD + 1]))
+    if baseline and abs(int(baseline[1])) <= half < 4 * abs(int(baseline[1]) - zero):
+        zero = int(baseline[1])
     return _Signal(
         header.parent / Path(fields[0]).name,
         int(stored[1]),
         int(stored[2] or 1),
         int(stored[3] or 0),
-        int(fields[_ZERO_FIELD]) if len(fields) > _ZERO_FIELD else 0,
+        zero,
         " ".join(fields[_LABEL_FIELD:]),
     )
 
 
-def _channels(signals: Sequence[_Signal], fastest: int) -> Iterator[Floats]:
-    """Blocks of the signals that share a file, with `fastest` rows for each frame."""
+def _samples(signals: Sequence[_Signal], index: int, rate: float) -> Iterator[Floats]:
+    """Blocks of one of the signals that share a file."""
+    signal, start = signals[index], sum(each.per_frame for each in signals[:index])
     full_scale = 1 << (_BITS[signals[0].format] - 1)
-    ends = np.cumsum([signal.per_frame for signal in signals])
-    with Bytes(str(signals[0].path)).open() as stream:
+    with Bytes(str(signal.path)).open() as stream:
         is_wav = stream.read(4) == b"RIFF"
         for frames in _frames(stream, signals):
-            channels = []
-            for signal, own in zip(signals, np.split(frames, ends[:-1], axis=1), strict=True):
-                values = (
-                    own[:, np.arange(fastest) * signal.per_frame // fastest].ravel().astype(float)
-                )
-                if not is_wav:  # The lowest value stands for a sample that is missing.
-                    values[marked_as_lost(values, -full_scale)] = signal.zero
-                channels.append((values - signal.zero) / full_scale)
-            yield np.column_stack(channels)
+            counts = frames[:, start : start + signal.per_frame].ravel().astype(np.float64)
+            if not is_wav:
+                _mend_missing(counts, -full_scale, signal.zero, rate)
+            yield (counts - signal.zero) / full_scale
+
+
+def _mend_missing(counts: Floats, lowest: int, zero: int, rate: float) -> None:
+    """The lowest value stands for a missing sample. But a sound that clipped has that value too."""
+    present = np.flatnonzero(counts != lowest)
+    if not len(present):
+        counts[:] = zero
+    elif len(present) < len(counts):
+        rest = float(np.median(counts[present]))
+        lost = np.flatnonzero(marked_as_lost(counts - rest, lowest - rest, _LONGEST_CLIP_S * rate))
+        runs = np.diff(present, prepend=-1, append=len(counts))[np.searchsorted(present, lost)] - 1
+        line = np.interp(lost, present, counts[present]).round()
+        counts[lost] = np.where(runs > SHORTEST_S * rate, zero, line)
 
 
 def _frames(stream: BinaryIO, signals: Sequence[_Signal]) -> Iterator[Ints]:
     first, width = signals[0], sum(signal.per_frame for signal in signals)
+    count = _PACKED * (BLOCK // (_PACKED * max(signal.per_frame for signal in signals)) + 1)
     if first.format in _FLAC_BITS:
-        yield from _flac_frames(first, len(signals))
+        yield from _flac_frames(first, len(signals), count)
         return
     stream.seek(min(first.offset, stream.seek(0, io.SEEK_END)))
     stored_bits = 32 / 3 if _BITS[first.format] == 10 else _BITS[first.format]
-    while data := stream.read(round(_FRAMES * width * stored_bits / 8)):
+    while data := stream.read(round(count * width * stored_bits / 8)):
         values = _unpacked(data, first.format)[: int(8 * len(data) / stored_bits + 1e-6)]
         yield values[: len(values) // width * width].reshape(-1, width)
 
 
-def _flac_frames(first: _Signal, signals: int) -> Iterator[Ints]:
+def _flac_frames(first: _Signal, signals: int, count: int) -> Iterator[Ints]:
     try:
         for block in soundfile.blocks(
-            first.path, _FRAMES * first.per_frame, dtype="int32", always_2d=True
+            first.path, count * first.per_frame, dtype="int32", always_2d=True
         ):
             whole = block[: len(block) // first.per_frame * first.per_frame]
             frames = whole.reshape(-1, first.per_frame, signals).transpose(0, 2, 1)

@@ -11,10 +11,11 @@ from itertools import chain
 import numpy as np
 
 from .._audio.encodings import DEFAULT, Encoding, is_rough, raw_encoding, stray_bytes
-from .._audio.files import has_signature
 from .._audio.origin import Origin
+from .._audio.signatures import has_signature
 from .._audio.signs import check_wrapping, sign_mender
 from .._audio.text import Dump, looks_like_text
+from .._audio.timing import Rates
 from .._audio.wav import pcm_layout
 from ..common.errors import StethosError
 from ..common.files import decode_text, encoding_of
@@ -44,13 +45,13 @@ class Arriving:
 
 @dataclass(frozen=True)
 class Decoder:
-    """`rate` and `encoding` are as for a file. `say` is given the device's lines of text.
+    """`rates` and `encoding` are as for a file. `say` is given the device's lines of text.
 
     A port, unlike a pipe, may lose bytes, and may end in the middle of a line.
     """
 
     name: str
-    rate: float | None
+    rates: Rates
     encoding: str | None
     is_port: bool
     say: Callable[[str], None]
@@ -91,7 +92,7 @@ class Decoder:
         telling = head[-_HEAD:] if self.is_port else head[:_HEAD]
         if not self.encoding and looks_like_text(decode_text(telling)):
             return self._text(head, chunks, midway)
-        if self.rate is None:
+        if (rate := self.rates.true or self.rates.given) is None:
             raise StethosError(
                 f"{self.name}: sends neither frames nor text; {'check --baud, or ' * self.is_port}"
                 "for raw PCM give --rate and --encoding"
@@ -100,7 +101,7 @@ class Decoder:
         head = head[stray_bytes(head, stated) * midway :]
         notes: list[str] = []
         encoding = raw_encoding(self.name, head, self.encoding, notes)
-        return self._raw(head, chunks, self.rate, encoding, notes)
+        return self._raw(head, chunks, rate, encoding, notes)
 
     def _frames(self, first: Frame, chunks: Iterator[bytes]) -> Arriving:
         def blocks() -> Iterator[Floats]:
@@ -121,8 +122,10 @@ class Decoder:
                     yield np.concatenate(parts)
 
         survey, subtype = first.encoding.decode(first.data), first.encoding.subtype
-        origin = Origin(self.name, first.rate, 1, lambda: iter([survey]), subtype)
-        origin.ignore_rate(self.rate)
+        origin = Origin(
+            self.name, self.rates.true or first.rate, 1, lambda: iter([survey]), subtype
+        )
+        origin.ignore_rate(self.rates.given)
         return Arriving(origin, blocks())
 
     def _text(self, head: bytes, chunks: Iterator[bytes], midway: bool) -> Arriving:
@@ -140,7 +143,7 @@ class Decoder:
             if pending and not self.is_port:
                 yield [pending]
 
-        dump = Dump(self.name, first[midway and len(first) > 1 :], self.rate)
+        dump = Dump(self.name, first[midway and len(first) > 1 :], self.rates)
         return Arriving(dump.origin, dump.continued(batches(pending), self.say))
 
     def _wav(self, head: bytes, chunks: Iterator[bytes]) -> Arriving:
@@ -150,9 +153,10 @@ class Decoder:
                 f"{self.name}: this format cannot be read as it arrives; send frames, text, raw PCM"
                 " or a plain WAV, or name the file"
             )
-        rate, encoding, start, end = layout
+        stated, encoding, start, end = layout
+        rate = self.rates.true or stated
         arriving = self._raw(head[start:end], _up_to(chunks, end - len(head)), rate, encoding, [])
-        arriving.origin.ignore_rate(self.rate)
+        arriving.origin.ignore_rate(self.rates.given)
         return arriving
 
     def _raw(

@@ -12,7 +12,7 @@ from typing import Literal
 
 import numpy as np
 
-from .._audio.channels import best_channel, channel_warning, named_channel
+from .._audio.channels import best_channel, channel_warnings, named_channel
 from .._audio.conditioning import MOST_FLOAT_GAIN
 from .._audio.levels import fit
 from .._audio.origin import MOST_HOURS, Origin
@@ -137,13 +137,12 @@ class Monitor:
                     yield site.reading("unplugged" if receiver.is_unplugged else "stalled", 0.0)
 
     def _begin(self, origin: Origin) -> Iterator[Notice]:
-        notes = list(origin.notes)
         if self._channel is not None:
             number = named_channel(origin, self._channel)
         else:
-            number = best_channel(replace(origin, notes=notes))
-            notes += [channel_warning(origin, number)] * (origin.channels > 1)
-        self._input = _Input(origin, number - 1)
+            number = best_channel(origin)
+        notes = origin.notes + channel_warnings(origin, number, self._channel is not None)
+        self._input = _Input(origin, number - origin.first)
         yield from (Notice("warning", note) for note in notes)
         self._site = _Site(1, origin, self._new_stream(origin.rate), Path(self._folder.name))
 

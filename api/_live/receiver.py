@@ -115,7 +115,8 @@ class Receiver:
                 if not self._has_warned_of_rate:
                     self._warn(
                         f"{taken / span_s:.0f} samples arrive in a second, and not {rate:g};"
-                        " if that is the true rate, or some are lost unseen, the results are wrong"
+                        " the results are wrong if some are lost unseen, or until you give"
+                        " that rate as --true-rate"
                     )
                 self._has_warned_of_rate = True
 

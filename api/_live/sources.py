@@ -21,6 +21,7 @@ import serial
 from .._audio.encodings import Encoding
 from .._audio.files import STANDARD_INPUT, open_origin
 from .._audio.origin import Origin, check_rate
+from .._audio.timing import Rates
 from ..common.errors import StethosError
 from ..reference.arrays import Floats
 from .decoding import Arriving, Decoder
@@ -54,21 +55,27 @@ class Source(ABC):
         """
 
 
-def open_source(name: str, baud: int, rate: float | None, encoding: str | None) -> Source:
-    """The port, pipe or file of this name. `rate` and `encoding` are as for `read_audio`."""
-    if rate is not None:
-        check_rate(name, rate)
+def open_source(
+    name: str,
+    baud: int,
+    rate: float | None,
+    encoding: str | None,
+    true_rate: float | None = None,
+    channel: str | None = None,
+) -> Source:
+    """The port, pipe or file of this name. The other options are as for `read_audio`."""
+    rates = Rates.checked(name, rate, true_rate)
     if encoding:
         Encoding.parse(name, encoding)
     mode = 0
     with suppress(OSError, ValueError):
         mode = Path(name).stat().st_mode
     if name == STANDARD_INPUT or stat.S_ISFIFO(mode):
-        return Pipe(name, rate, encoding)
+        return Pipe(name, rates, encoding)
     named_as_port = re.match(r"(?i)/dev/|COM\d+$|\\\\\.\\|\w+://", name)
     if stat.S_ISCHR(mode) or (named_as_port and not mode):
-        return Port(name, baud, rate, encoding)
-    return File(open_origin(name, rate, encoding))
+        return Port(name, baud, rates, encoding)
+    return File(open_origin(name, rate, encoding, true_rate, channel))
 
 
 class Port(Source):
@@ -76,9 +83,9 @@ class Port(Source):
 
     comes_back = True
 
-    def __init__(self, name: str, baud: int, rate: float | None, encoding: str | None) -> None:
+    def __init__(self, name: str, baud: int, rates: Rates, encoding: str | None) -> None:
         super().__init__(name)
-        self._baud, self._rate, self._encoding = baud, rate, encoding
+        self._baud, self._rates, self._encoding = baud, rates, encoding
         try:
             self._port = self._open()
         except (OSError, ValueError, OverflowError) as error:
@@ -101,7 +108,7 @@ class Port(Source):
         return port
 
     def connections(self, say: Say) -> Iterator[Arriving | None]:
-        decoder = Decoder(self.name, self._rate, self._encoding, True, say)
+        decoder = Decoder(self.name, self._rates, self._encoding, True, say)
         while not self.stopping.is_set():
             try:
                 yield decoder.open(self._chunks(), self._midway)
@@ -123,17 +130,17 @@ class Pipe(Source):
 
     can_wait = True
 
-    def __init__(self, name: str, rate: float | None, encoding: str | None) -> None:
+    def __init__(self, name: str, rates: Rates, encoding: str | None) -> None:
         super().__init__(name)
         if name == STANDARD_INPUT and (sys.stdin is None or sys.stdin.isatty()):
             raise StethosError("-: nothing is piped to standard input")
-        self._rate, self._encoding = rate, encoding
+        self._rates, self._encoding = rates, encoding
         self._read = Queue[bytes | OSError](16)
 
     def connections(self, say: Say) -> Iterator[Arriving | None]:
         # A read of a pipe cannot be given a time limit on every system, so it has a thread.
         Thread(target=self._keep_reading, daemon=True).start()
-        yield Decoder(self.name, self._rate, self._encoding, False, say).open(self._chunks())
+        yield Decoder(self.name, self._rates, self._encoding, False, say).open(self._chunks())
 
     def _keep_reading(self) -> None:
         try:

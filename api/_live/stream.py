@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._audio.conditioning import as_words
 from .._audio.origin import BLOCK, check_rate
 from .._audio.recording import decibels
+from .._low_rates import as_rate_allows
 from .._murmur import Murmur, murmur_of
 from .._noise import NoiseFrame, noise_frames
 from .._segments import StateRow
@@ -174,7 +175,7 @@ class Stream:
             noise=frames,
             status=tuple(map(self._status, sound.status.tolist())),
             heart_rate_bpm=round(bpm, 1) or None,
-            murmur=murmur_of(self._latest[murmur]),
+            murmur=as_rate_allows(murmur_of(self._latest[murmur]), self._rate),
         )
 
     def _in_units(self, records: Records) -> dict[str, Floats]:

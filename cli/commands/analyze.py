@@ -15,6 +15,7 @@ from ..output import BAD_INPUT, print_json, warn
 MOST_REPORTED = 200
 
 
+@inputs.with_reading
 def command(
     names: Annotated[
         list[str],
@@ -24,9 +25,7 @@ def command(
         Path | None, typer.Option(metavar="DIR", help="Write each one's states here, as .tsv.")
     ] = None,
     report: options.Report = None,
-    channel: options.Channel = None,
-    rate: options.Rate = None,
-    encoding: options.Encoding = None,
+    reading: inputs.Reading = inputs.DEFAULT,
     keep_hum: options.KeepHum = False,
     backend: options.Backend = "c",
     board: options.Board = "nrf52840",
@@ -41,14 +40,14 @@ def command(
     from ..batch import StateFiles, Task
 
     options.board_needs_backend(board, backend)
-    files = inputs.expand(names, rate)
+    files = reading.expand(names)
     if report:
         check_writable(report, files)
         if len(files) > MOST_REPORTED:
             raise StethosError(f"{report}: a report holds at most {MOST_REPORTED} recordings")
     state_files = StateFiles(out, files) if out else None
     how = backend, board, method, models, report is not None, not keep_hum, tuple(plugins or ())
-    task = Task(channel, rate, encoding, *how)
+    task = Task(reading, *how)
     task.prepare()
 
     sections, failed = [], False

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ..._denoise import CycleFigures
 
 
+@inputs.with_reading
 def command(
     file: Annotated[str, typer.Argument(metavar="IN", help="A heart recording.")],
     out: Annotated[Path, typer.Argument(metavar="OUT", help="The sound file to write.")],
@@ -36,9 +37,7 @@ def command(
     backend: options.Backend = "c",
     board: options.Board = "nrf52840",
     models: options.Models = None,
-    channel: options.Channel = None,
-    rate: options.Rate = None,
-    encoding: options.Encoding = None,
+    reading: inputs.Reading = inputs.DEFAULT,
     keep_hum: options.KeepHum = False,
     as_json: options.Json = False,
     jobs: options.Jobs = 1,
@@ -49,7 +48,7 @@ def command(
     options.on_one_core(jobs)
     options.board_needs_backend(board, backend)
     check_report(report, file, out)
-    audio = inputs.read(file, channel, rate, encoding)
+    audio = reading.read(file)
     result = denoise(
         audio,
         out,

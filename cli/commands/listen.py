@@ -9,6 +9,7 @@ from .. import inputs, options
 from ..output import print_json, say
 
 
+@inputs.with_reading
 def command(
     file: Annotated[str, typer.Argument(metavar="IN", help="A recording.")],
     out: Annotated[Path, typer.Argument(metavar="OUT", help="The sound file to write.")],
@@ -29,9 +30,7 @@ def command(
     backend: options.Backend = "c",
     board: options.Board = "nrf52840",
     models: options.Models = None,
-    channel: options.Channel = None,
-    rate: options.Rate = None,
-    encoding: options.Encoding = None,
+    reading: inputs.Reading = inputs.DEFAULT,
     keep_hum: options.KeepHum = False,
     as_json: options.Json = False,
     jobs: options.Jobs = 1,
@@ -43,7 +42,7 @@ def command(
     options.board_needs_backend(board, backend)
     options.no_effect(bool(models) and not (denoise or lung), "--models", "no model is in the path")
     result = listen(
-        inputs.read(file, channel, rate, encoding),
+        reading.read(file, "breath" if lung else "heart"),
         out,
         mode=mode,
         volume=volume,

@@ -1,6 +1,7 @@
 """`stethos live`."""
 
 from contextlib import ExitStack, closing
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -8,11 +9,12 @@ from typing import Annotated
 import typer
 
 from ...common.errors import StethosError
-from .. import options
+from .. import inputs, options
 
 BAUD = 115200
 
 
+@inputs.with_reading
 def command(
     source: Annotated[
         str | None,
@@ -48,9 +50,7 @@ def command(
             min=0, max=65535, metavar="N", help="The page's port on 127.0.0.1; 0 takes a free one."
         ),
     ] = 0,
-    channel: options.Channel = None,
-    rate: options.Rate = None,
-    encoding: options.Encoding = None,
+    reading: inputs.Reading = inputs.DEFAULT,
     keep_hum: options.KeepHum = False,
     method: options.Method = "default",
     models: options.Models = None,
@@ -68,15 +68,17 @@ def command(
     if not no_page:
         from ..live.server import PageServer
     analyzer = Analyzer("c", method, models, "nrf52840", not keep_hum)
-    opened = Microphone() if source is None else open_source(source, baud, rate, encoding)
+    opened = Microphone() if source is None else open_source(source, baud, **asdict(reading))
     options.no_effect(baud != BAUD and not isinstance(opened, Port), "--baud", "it is for a port")
-    for given, option in ((rate, "--rate"), (encoding, "--encoding")):
-        options.no_effect(source is None and given is not None, option, "the page sets it")
+    for name in ("rate", "true_rate", "encoding"):
+        is_idle = source is None and getattr(reading, name) is not None
+        options.no_effect(is_idle, f"--{name.replace('_', '-')}", "the page sets it")
     options.no_effect(no_page and page_port != 0, "--page-port", "there is no page")
 
     new_stream = partial(Stream, method=method, models=models, cancel_hum=not keep_hum)
     with ExitStack() as running:
-        monitor = running.enter_context(closing(Monitor(opened, new_stream, channel, record)))
+        monitor = Monitor(opened, new_stream, reading.channel, record)
+        running.enter_context(closing(monitor))
         terminal = Terminal(opened.name, as_json)
         views = [terminal.show]
         with ExitStack() as watching:

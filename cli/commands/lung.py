@@ -12,6 +12,7 @@ from ..output import print_json, say, warn
 from ..report_path import check_report
 
 
+@inputs.with_reading
 def command(
     file: Annotated[str, typer.Argument(metavar="IN", help="A lung recording.")],
     out: Annotated[Path, typer.Argument(metavar="OUT", help="The sound file to write.")],
@@ -33,9 +34,7 @@ def command(
     backend: options.Backend = "c",
     board: options.Board = "nrf52840",
     models: options.Models = None,
-    channel: options.Channel = None,
-    rate: options.Rate = None,
-    encoding: options.Encoding = None,
+    reading: inputs.Reading = inputs.DEFAULT,
     keep_hum: options.KeepHum = False,
     as_json: options.Json = False,
     jobs: options.Jobs = 1,
@@ -47,7 +46,7 @@ def command(
     options.board_needs_backend(board, backend)
     hold = None if breath_hold is None else _seconds(breath_hold)
     check_report(report, file, out, heart)
-    audio = inputs.read(file, channel, rate, encoding)
+    audio = reading.read(file, "breath")
     result = lung(
         audio,
         out,

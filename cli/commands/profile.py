@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 ALL = "all"
 
 
+@inputs.with_reading
 def command(
     names: Annotated[
         list[str] | None,
@@ -89,9 +90,7 @@ def command(
     ] = None,
     junit: options.Junit = None,
     report: options.Report = None,
-    channel: options.Channel = None,
-    rate: options.Rate = None,
-    encoding: options.Encoding = None,
+    reading: inputs.Reading = inputs.DEFAULT,
     jobs: options.Jobs = 1,
     as_json: options.Json = False,
 ) -> None:
@@ -105,7 +104,7 @@ def command(
 
     options.on_one_core(jobs)
     names, c = own_c.code_apart(names, c)
-    files, chosen = inputs.expand(names, rate), boards or ["nrf52840"]
+    files, chosen = reading.expand(names), boards or ["nrf52840"]
     for path in filter(None, [report, flame, junit]):
         check_writable(path, filter(None, [*files, *c, *chosen, elf, baseline]))
     with reporting(junit, "profile") as cases:
@@ -125,7 +124,7 @@ def command(
             own_c.refuse(pipeline)
         if out and (len(chosen) > 1 or ALL in chosen):
             raise StethosError("--out takes the output of one board, so give only one")
-        audios = [inputs.read(file, channel, rate, encoding) for file in files]
+        audios = [reading.read(file) for file in files]
         shared: dict[str, Any] = {"cc": cc, "cflags": cflags, "input_rate": input_rate}
         shared |= {"baseline": baseline, "max_increase": max_increase}
         run: Callable[..., Profile] = profile_c if own else profile

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ...board_sim.ranges import Range
 
 
+@inputs.with_reading
 def command(
     names: Annotated[
         list[str] | None,
@@ -20,9 +21,7 @@ def command(
     plugins: options.Plugins = None,
     method: options.Method = "default",
     models: options.Models = None,
-    channel: options.Channel = None,
-    rate: options.Rate = None,
-    encoding: options.Encoding = None,
+    reading: inputs.Reading = inputs.DEFAULT,
     jobs: options.Jobs = 1,
     as_json: options.Json = False,
 ) -> None:
@@ -30,7 +29,7 @@ def command(
     from ..._ranges import ranges
 
     options.on_one_core(jobs)
-    recordings, unread = inputs.read_all(inputs.expand(names or [], rate), channel, rate, encoding)
+    recordings, unread = reading.read_all(names or [])
     if unread and not recordings:
         raise typer.Exit(BAD_INPUT)
     result = ranges(

@@ -35,6 +35,7 @@ MaxShift = Annotated[
 
 
 @command.command()
+@inputs.with_reading
 def write(
     folder: Folder,
     files: Annotated[
@@ -49,9 +50,7 @@ def write(
     small: Annotated[
         bool, Option("--small", help="Short cases, with long outputs only as checksums.")
     ] = False,
-    channel: options.Channel = None,
-    rate: options.Rate = None,
-    encoding: options.Encoding = None,
+    reading: inputs.Reading = inputs.DEFAULT,
     jobs: options.Jobs = 1,
     as_json: options.Json = False,
 ) -> None:
@@ -59,7 +58,7 @@ def write(
     from ..._vectors import write_vectors
 
     options.on_one_core(jobs)
-    recordings, any_failed = inputs.read_all(files or [], channel, rate, encoding)
+    recordings, any_failed = reading.read_all(files or [])
     if any_failed and not recordings:
         raise typer.Exit(BAD_INPUT)
     written = write_vectors(

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ...board_sim.verification import StageCheck, Verification
 
 
+@inputs.with_reading
 def command(
     names: Annotated[
         list[str] | None,
@@ -30,9 +31,7 @@ def command(
     ] = False,
     junit: options.Junit = None,
     report: options.Report = None,
-    channel: options.Channel = None,
-    rate: options.Rate = None,
-    encoding: options.Encoding = None,
+    reading: inputs.Reading = inputs.DEFAULT,
     as_json: options.Json = False,
     jobs: options.Jobs = 1,
 ) -> None:
@@ -41,13 +40,13 @@ def command(
     from ...board_sim.junit import Case, reporting
     from ...common.files import check_writable
 
-    files = inputs.expand(names or [], rate)
+    files = reading.expand(names or [])
     for path in filter(None, [report, junit]):
         check_writable(path, [*files, board])
     build: dict[str, Any] = {"board": board, "models": models, "sources": sources, "cc": cc}
     build |= {"plugins": plugins or (), "stages": stages or ()}
     with reporting(junit, "verify") as cases:
-        recordings, unread = inputs.read_all(files, channel, rate, encoding)
+        recordings, unread = reading.read_all(files)
         if unread and not recordings:
             raise StethosError("no recording could be read")
         result = verify(*recordings, method=method, jobs=jobs, **build)

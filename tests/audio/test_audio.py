@@ -223,8 +223,8 @@ def test_bad_files_are_named_with_the_cause(tmp_path, name, data, cause):
 def test_limits_and_nan(tmp_path):
     with pytest.raises(StethosError, match="NaN"):
         read_audio(saved(tmp_path, np.r_[FLOATS, np.nan], subtype="FLOAT"))
-    with pytest.raises(StethosError, match="399 Hz is outside"):
-        read_audio(saved(tmp_path, HEART, rate=399))
+    with pytest.raises(StethosError, match="199 Hz is outside"):
+        read_audio(saved(tmp_path, HEART, rate=199))
     with pytest.raises(StethosError, match="the limit is 32"):
         read_audio(saved(tmp_path, np.zeros((10, 33))))
     with (tmp_path / "long.raw").open("wb") as sparse:

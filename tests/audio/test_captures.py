@@ -60,7 +60,7 @@ def test_phones_and_browsers(tmp_path, name, container, codec, lead):
     values, origin = counts(encoded(tmp_path / name, container, codec), rate=4000)
     assert (origin.rate, origin.notes) == (
         48000,
-        ["--rate is ignored: the file states its own, 48000 Hz"],
+        ["--rate is ignored: the file states 48000 Hz; --true-rate overrules that"],
     )
     assert snr_db(HEART, values[lead::12][: len(HEART)]) > 15
 

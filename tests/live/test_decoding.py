@@ -15,6 +15,7 @@ from live_kit import frames, heart
 from stethos import StethosError
 from stethos._audio.files import open_origin
 from stethos._audio.origin import Origin
+from stethos._audio.timing import Rates
 from stethos._live import decoding, receiver
 from stethos._live.frames import Frame, FrameReader
 from stethos._live.recorder import Recorder
@@ -34,7 +35,7 @@ def decode(data, rate=None, encoding=None, *, is_port=False, midway=False):
     """The origin, its frames in counts, and what the device said."""
     first, said = max(len(data) // 4, 2100), []
     chunks = [data[:first], b"", *(data[at : at + 997] for at in range(first, len(data), 997))]
-    decoder = decoding.Decoder("device", rate, encoding, is_port, said.append)
+    decoder = decoding.Decoder("device", Rates(rate), encoding, is_port, said.append)
     arriving = decoder.open(iter(chunks), midway)
     return arriving.origin, np.concatenate(list(arriving.blocks)) * 32768, said
 
@@ -132,7 +133,7 @@ def test_a_device_slower_than_it_states_gets_a_warning(monkeypatch):
 
     class Slow(Source):
         def connections(self, say):
-            yield decoding.Decoder("device", None, None, True, say).open(frames(np.tile(X, 5)))
+            yield decoding.Decoder("device", Rates(), None, True, say).open(frames(np.tile(X, 5)))
 
     reading = receiver.Receiver(Slow("device"), None)
     events = (reading.events.get() for _ in itertools.count())
