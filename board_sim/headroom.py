@@ -50,7 +50,7 @@ class ClampCounts(dict[str, Clamps]):
     """What `saturate` does in each stage of one run of the fixed-point model."""
 
     @contextmanager
-    def watching(self, stage: Stage) -> Iterator[None]:
+    def monitoring(self, stage: Stage) -> Iterator[None]:
         token = CLAMPS.set(self.setdefault(stage.name, Clamps()))
         try:
             yield

@@ -159,7 +159,7 @@ def _observe(
     """Gives `take` each marked value and each output of the pipeline's results."""
 
     @contextmanager
-    def watching(stage: Stage) -> Iterator[None]:
+    def monitoring(stage: Stage) -> Iterator[None]:
         def marked(name: str, values: Any) -> None:
             take(stage, str(name), _real(name, values))
 
@@ -169,7 +169,7 @@ def _observe(
         finally:
             OBSERVER.reset(token)
 
-    outputs = pipeline.run_reference(samples, watching)
+    outputs = pipeline.run_reference(samples, monitoring)
     for stage in dict.fromkeys(pipeline.results):
         output = _real(f"the output of {stage.name}", outputs[stage.name])
         take(stage, OUTPUT, output)

@@ -180,7 +180,7 @@ def _verify(
 
     def run(number: int) -> tuple[Any, ...]:
         (_, samples), clamps = inputs[number], ClampCounts()
-        fixed = pipeline.run_fixed(samples, clamps.watching)
+        fixed = pipeline.run_fixed(samples, clamps.monitoring)
         reference = pipeline.run_reference(samples)
         for stage in pipeline.own:
             has_events = any(each.events for each in with_inputs([stage]))

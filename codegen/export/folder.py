@@ -15,6 +15,7 @@ from ..library.gathering import Files, model_sources, pipeline_sources, with_ker
 from ..library.sources import EXPORT, model_digests
 from ..pipelines import pipeline_c
 from ..pipelines.pipeline import Pipeline
+from ..pipelines.registry import all_stages
 from ..pipelines.stage import SAMPLE, Stage
 from ..plugins.clashes import without_clashes
 from ..stages.front_end import RATE_OF
@@ -51,7 +52,8 @@ def write_export(
     """
     if layout not in LAYOUTS:
         raise StethosError(f"unknown layout {layout!r}; use {', '.join(LAYOUTS)}")
-    held = Pipeline([*pipeline.results, *RATE_OF, *others], pipeline.models)
+    front_end = [stage for stage in RATE_OF if stage in all_stages().values()]  # Unless hidden.
+    held = Pipeline([*pipeline.results, *front_end, *others], pipeline.models)
     pipeline, listens = without_listening(pipeline)
     content = {
         "library": library,

@@ -1,5 +1,6 @@
 """A set of stages with their models, and its run in the two Python layers."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, Literal
@@ -7,13 +8,14 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from ...common.errors import StethosError
 from ...reference.arrays import Floats, Ints, Samples
 from ..models.model_file import Models
 from ..plugins.guards import run_own
 from .registry import OWN, with_inputs
 from .stage import ModelSlot, Stage
 
-Watch = Callable[[Stage], AbstractContextManager[object]]
+Monitor = Callable[[Stage], AbstractContextManager[object]]
 """Gives a context for each stage to run in."""
 
 
@@ -29,6 +31,11 @@ class Pipeline:
         """The user's own stages, whose Python and C may have any mistake."""
         self.models = models or Models()
         self.name = name
+        for names in ([s.name.lower() for s in self.stages], [slot.name for slot in self.slots]):
+            if twice := [each for each, count in Counter(names).items() if count > 1]:
+                raise StethosError(
+                    f"this pipeline needs both your {twice[0]} and that of Stethos; rename yours"
+                )
 
     @property
     def slots(self) -> list[ModelSlot]:
@@ -43,23 +50,23 @@ class Pipeline:
         }
 
     def run_reference(
-        self, samples: Samples | Floats, watch: Watch = nullcontext
+        self, samples: Samples | Floats, monitor: Monitor = nullcontext
     ) -> dict[str, Floats]:
         """Every stage's output in float."""
-        return self._run("reference", np.asarray(samples, np.float64), watch)
+        return self._run("reference", np.asarray(samples, np.float64), monitor)
 
-    def run_fixed(self, samples: Samples, watch: Watch = nullcontext) -> dict[str, Ints]:
+    def run_fixed(self, samples: Samples, monitor: Monitor = nullcontext) -> dict[str, Ints]:
         """Every stage's records from the fixed-point model."""
-        return self._run("fixed", np.asarray(samples, np.int64), watch)
+        return self._run("fixed", np.asarray(samples, np.int64), monitor)
 
     def _run(
-        self, layer: Literal["reference", "fixed"], audio: NDArray[Any], watch: Watch
+        self, layer: Literal["reference", "fixed"], audio: NDArray[Any], monitor: Monitor
     ) -> dict[str, Any]:
         outputs: dict[str, Any] = {}
         for stage in self.stages:
             inputs = [outputs[feed.name] if feed else audio for feed in stage.inputs.values()]
             models = [getattr(self.models.get(slot), layer) for slot in stage.models]
-            with watch(stage):
+            with monitor(stage):
                 if stage in self.own:
                     outputs[stage.name] = run_own(stage, layer, inputs, models)
                 else:

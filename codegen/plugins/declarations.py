@@ -6,20 +6,10 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ...common.errors import StethosError
-from ..pipelines.registry import all_stages
+from ..pipelines.registry import OWN
 from ..pipelines.stage import Blockwise, Events, ModelSlot, Record, Stage, Streaming
+from .reserved import GENERATED, KEYWORDS, STAGES_AND_JOBS
 
-_KEYWORDS = (
-    "and asm auto bool break case catch char class const continue default delete do double else"
-    " enum explicit export extern false float for friend goto if inline int long namespace new not"
-    " operator or private protected public register restrict return short signed sizeof static"
-    " struct switch template this throw true try typedef union unsigned using virtual void volatile"
-    " while xor linux unix"
-)
-_GENERATED = (
-    "callback context tick ticked stages every_stage input heart exported wiring harness pipeline"
-    " stethos self status h"
-)
 _LONGEST_NAME = 40
 
 
@@ -32,9 +22,9 @@ def check_name(name: object) -> None:
             f"{name!r} cannot name a stage: use up to {_LONGEST_NAME} letters, digits and"
             " underscores, beginning with a letter"
         )
-    if name in _KEYWORDS.split() or name.lower() in _GENERATED.split():
+    if name in KEYWORDS.split() or name.lower() in GENERATED.split():
         raise StethosError(f"{name!r} cannot name a stage: the generated C uses that word")
-    if name.lower() in {w.lower() for s in all_stages().values() for w in (s.name, s.job)}:
+    if name.lower() in (*STAGES_AND_JOBS.split(), *(own.name.lower() for own in OWN.get())):
         raise StethosError(f"{name!r} cannot name a stage: a stage or a job already has that name")
 
 

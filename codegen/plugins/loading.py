@@ -14,6 +14,7 @@ from ..pipelines.registry import OWN, all_stages
 from ..pipelines.stage import Stage
 from .declarations import check_declaration, check_inputs
 from .guards import blaming
+from .reserved import STAGES_AND_JOBS
 
 ENTRY = "stages.py"
 
@@ -82,7 +83,10 @@ def _add(stage: Stage) -> None:
     for feed in filter(None, stage.inputs.values()):
         _add(feed)
     check_declaration(stage)
-    slots = {slot.name: slot for other in all_stages().values() for slot in other.models}
+    others = (
+        s for s in all_stages().values() if s in OWN.get() or s.name in STAGES_AND_JOBS.split()
+    )
+    slots = {slot.name: slot for other in others for slot in other.models}
     for slot in stage.models:
         if slots.setdefault(slot.name, slot) != slot:
             raise StethosError(f"stage {stage.name}: another model is already named {slot.name}")

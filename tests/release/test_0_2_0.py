@@ -4,11 +4,12 @@ import json
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from sklearn.linear_model import LogisticRegression
-from support import ROOT
+from support import ROOT, quick_with
 from surface import surface
 
 import stethos
@@ -19,7 +20,8 @@ from stethos.codegen.library.sources import model_digests, open_sources
 from stethos.codegen.models.model_file import Models, read_model
 from stethos.codegen.models.releases import SHIPPED
 from stethos.codegen.pipelines.pipeline import Pipeline
-from stethos.codegen.pipelines.registry import select
+from stethos.codegen.pipelines.registry import all_stages, select
+from stethos.codegen.plugins.declarations import check_name
 
 STORED = ROOT / "tests/release/0.2.0"
 EXPORT = json.loads((STORED / "stethos-export.json").read_text())
@@ -66,6 +68,31 @@ def test_its_plug_in_verifies(tmp_path):
 def test_its_plug_in_passes_its_own_tests(tmp_path):
     folder = shutil.copytree(STORED / "smooth", tmp_path / "smooth")
     subprocess.run([sys.executable, "-m", "pytest", "-q"], cwd=folder, check=True)
+
+
+def test_its_plug_ins_may_have_the_names_of_later_stages():
+    for name in all_stages().keys() - {*EXPORT["stages"], "heart"}:  # It refused `heart` too.
+        check_name(name)
+
+
+@pytest.mark.parametrize("name", quick_with(["spikes", "mfcc", "rhythm"], "spikes"))
+def test_such_a_plug_in_exports_and_passes_its_vectors(name, tmp_path):
+    (folder := tmp_path / name).mkdir()
+    for path in (STORED / "smooth").glob("*.*"):
+        text = path.read_text().replace("smooth", name).replace("SMOOTH", name.upper())
+        (folder / path.name.replace("smooth", name)).write_text(text)
+    stethos.export(tmp_path / "export", plugins=[folder])
+    stethos.write_vectors(tmp_path / "vectors", plugins=[folder], small=True)
+    result = stethos.check_vectors(
+        tmp_path / "vectors", plugins=[folder], sources=tmp_path / "export"
+    )
+    assert (result.passed, result.unchecked_stages) == (True, ())
+
+
+def test_a_pipeline_with_both_stages_of_one_name_is_refused():
+    ours = all_stages()["mfcc"]
+    with pytest.raises(stethos.StethosError, match="both your mfcc and that of Stethos"):
+        Pipeline([ours, replace(ours)])
 
 
 def test_a_folder_of_its_write_c_is_written_again(tmp_path):
