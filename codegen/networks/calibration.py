@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...fixedpoint.networks.formats import NARROW_BITS, WIDE_BITS, Format
+from ...fixedpoint.networks.formats import NARROW_BITS, WIDE_BITS, WIDEST_BITS, Format
 from ...fixedpoint.networks.network import SUM_LIMIT
 from ...reference.arrays import Floats
 from ...reference.networks import layers
@@ -13,9 +13,10 @@ from .tflite_file import Unsupported
 
 Ranges = dict[int, tuple[float, float]]
 
-_MARGINS = {NARROW_BITS: 1.0, WIDE_BITS: 1.5}
+_MARGINS = {NARROW_BITS: 1.0, WIDE_BITS: 2.0, WIDEST_BITS: 1.5}
 """A format spans so many times the range that was seen. Eight bits have none to spare."""
-_GREATEST_WEIGHTS = {NARROW_BITS: 127, WIDE_BITS: 32767}
+_LEAST_LOGIT = 3.0
+"""A logistic curve's input reaches this far both ways, even if the rows are all of one class."""
 _LEAST_SCALE, _GREATEST_VALUE = 1e-30, 1e30
 
 
@@ -30,6 +31,10 @@ def ranges_of(network: Network, rows: Floats) -> Ranges:
                 raise Unsupported("its values overflow on the calibration data")
             low, high = ranges.get(number, (0.0, 0.0))
             ranges[number] = min(low, float(values.min())), max(high, float(values.max()))
+    for node in network.nodes:
+        if node.layer == layers.Activation("logistic"):
+            low, high = ranges[node.inputs[0]]
+            ranges[node.inputs[0]] = min(low, -_LEAST_LOGIT), max(high, _LEAST_LOGIT)
     return ranges
 
 
@@ -87,5 +92,6 @@ def _weight_scales(layer: layers.Convolution | layers.Depthwise, given: Format) 
     rounding = sizes.shape[1] << given.bits - 1
     room = max(SUM_LIMIT - rounding - 1, SUM_LIMIT // 2)
     sums = sizes.sum(axis=1) * 2**given.bits + np.abs(layer.biases) / given.scale
-    finest = np.maximum(sizes.max(axis=1) / _GREATEST_WEIGHTS[given.bits], sums / room)
+    greatest = 127 if given.bits == NARROW_BITS else 32767
+    finest = np.maximum(sizes.max(axis=1) / greatest, sums / room)
     return np.asarray(np.maximum(finest, _LEAST_SCALE))

@@ -18,6 +18,9 @@ from .network_c import NetworkCode, layer_function
 class ConvertedNetwork(ConvertedModel):
     """A neural network in integers. Its scores are the network's outputs, flattened.
 
+    A vector of outputs is read as classes, and so is one probability. For a regressor of several
+    values, use `scores`.
+
     Features may have the network's own shape behind the axis of the rows, or be flat. An int8 file
     is itself the integer model, so its `error` is 0 and its `agreement` is 1.
     """
@@ -32,7 +35,7 @@ class ConvertedNetwork(ConvertedModel):
 
     @property
     def bits(self) -> int:
-        """The bits of its values: 8, in `int8_t`; or 12, in `int16_t`, if 8 were too few."""
+        """The bits of its values: 8, in `int8_t`; or 12 or 14, in `int16_t`, if 8 were too few."""
         return self._fixed.bits
 
     @property

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...common.errors import StethosError
-from ...fixedpoint.networks.formats import NARROW_BITS, WIDE_BITS
+from ...fixedpoint.networks.formats import NARROW_BITS, WIDE_BITS, WIDEST_BITS
 from ...fixedpoint.networks.network import Network
 from ...reference.arrays import Floats
 from ..conversion.agreement import LEAST, labels_agreement, values_agreement
@@ -17,9 +17,14 @@ from .quantiser import probability_format, quantise_network
 from .reading import Reading, read_network
 from .tflite_file import Unsupported, blaming
 
-NARROW_ERROR = 0.03
-"""Eight bits are enough only if the scores' RMS error is under this share of their spread. A few
-calibration rows can all get the right class by luck, and this shows it."""
+MOST_DISTANCE = {NARROW_BITS: 0.03, WIDE_BITS: 0.05, WIDEST_BITS: 0.1}
+"""The outputs' RMS error may be this share of their spread. The calibration rows can all get the
+right class by luck, or because they are all of one class, and this shows it."""
+
+ROWS_FOR_NARROW = 100
+"""Fewer rows do not show the range of the inputs well enough for 8 bits, which have no margin."""
+
+_LEAST_SPREAD = 0.1
 
 _PROFILED_ROWS = 2
 """A network's cycles hardly depend on its input, and take long to model."""
@@ -71,19 +76,37 @@ def _narrowest_that_agrees(reading: Reading, rows: Floats) -> tuple[Network, flo
     """The integer network, its greatest error and its agreement."""
     network = reading.network
     ranges, wanted = ranges_of(network, rows), network.scores(rows)
-    for bits in (NARROW_BITS, WIDE_BITS):
+    for bits in [NARROW_BITS] * (len(rows) >= ROWS_FOR_NARROW) + [WIDE_BITS, WIDEST_BITS]:
         fixed = quantise_network(network, calibrate(network, ranges, bits))
         got = fixed.score_format.to_float(fixed.scores(fixed.input_format.quantise(rows)))
-        agreement, errors = _agreement(reading, wanted, got), np.abs(got - wanted)
-        is_close = np.mean(errors**2) <= NARROW_ERROR**2 * wanted.var(axis=0).mean()
-        if agreement >= LEAST and (is_close or bits == WIDE_BITS):
-            return fixed, float(errors.max()), agreement
-    raise Unsupported(
-        f"even with {WIDE_BITS} bits it agrees with the float network on only {agreement:.1%} of"
-        f" the calibration rows, and {LEAST:.0%} are needed. All values of a tensor share one"
-        " scale, so standardise features that differ much in size, and leave out extreme rows."
-        " Or else its classes are too close to part, as before it is fitted"
+        agreement, distance = _agreement(reading, wanted, got), _distance(reading, wanted, got)
+        if agreement >= LEAST and distance <= MOST_DISTANCE[bits]:
+            return fixed, float(np.abs(got - wanted).max()), agreement
+    fault = (
+        f"it agrees with the float network on only {agreement:.1%} of the calibration rows, and"
+        f" {LEAST:.0%} are needed"
+        if agreement < LEAST
+        else f"the error of its outputs is {distance:.1%} of their spread, and"
+        f" {MOST_DISTANCE[bits]:.0%} is allowed"
     )
+    raise Unsupported(
+        f"even with {bits} bits {fault}. All values of a tensor share one scale, so"
+        " standardise inputs and outputs that differ much in size, and leave out extreme rows."
+        " A network that is not fitted yet may also fail, since its classes lie so close together"
+    )
+
+
+def _distance(reading: Reading, wanted: Floats, got: Floats) -> float:
+    """The RMS error of the outputs, each over its own standard deviation.
+
+    A probability counts as spread by `_LEAST_SPREAD` at least, and a steady output by its size.
+    """
+    spread = wanted.std(axis=0)
+    if gives_probabilities(reading.network):
+        spread = np.maximum(spread, _LEAST_SPREAD)
+    is_steady = spread <= 1e-6 * np.abs(wanted).max()
+    spread = np.where(is_steady, np.abs(wanted).max() or 1, spread)
+    return float(np.sqrt(np.mean(((got - wanted) / spread) ** 2)))
 
 
 def _agreement(reading: Reading, wanted: Floats, got: Floats) -> float:

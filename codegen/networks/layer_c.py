@@ -140,6 +140,7 @@ def layer_code(name: str, layer: layers.Layer, size: int, wide: bool) -> LayerCo
                 "stethos_wide_softmax",
                 rows=size // layer.classes,
                 classes=layer.classes,
+                bits=layer.bits,
                 gain=layer.curve.gain,
                 shift=layer.curve.shift,
             )

@@ -49,7 +49,7 @@ def ends_of(model: ConvertedModel) -> Ends:
         )
     (input_scale, input_zero), (scale, zero) = model.input_format, model.score_format
     half = 1 << model.bits - 1
-    # Probabilities are in Q15, as everywhere. Other scores get a gain of 18 bits.
+    # Probabilities are in Q15, as everywhere. Other scores fill 30 bits.
     is_share = scale * 2**model.bits == 1
     return Ends(
         is_network=True,
@@ -59,6 +59,6 @@ def ends_of(model: ConvertedModel) -> Ends:
         input_limits=Output(input_zero, -half, half - 1),
         score_scale=scale,
         score_zero=zero,
-        record_bits=softmax.BITS if is_share else 18 - math.frexp(scale)[1],
+        record_bits=softmax.BITS if is_share else 30 - model.bits - math.frexp(scale)[1],
         decision=model._decision,
     )

@@ -144,4 +144,4 @@ def _softmax(layer: layers.Softmax, given: Format, own: Format) -> fixed.Layer:
         return fixed.Softmax(layer.classes, curves.softmax_powers_q31(step))
     gain = _rescale(min(step / math.log(2), 32) * 2**16)
     curve = Softmax(int(gain.multiplier_q31[0]), 31 + int(gain.shift[0]))
-    return fixed.WideSoftmax(layer.classes, curve)
+    return fixed.WideSoftmax(layer.classes, own.bits, curve)

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from ...reference.arrays import Floats, Ints
 from ..arith import round_shift
 
-NARROW_BITS, WIDE_BITS = 8, 12
-"""The bits of a tensor's values. Wide values are kept in 16 bits, and leave room for long sums."""
+NARROW_BITS, WIDE_BITS, WIDEST_BITS = 8, 12, 14
+"""The bits of a tensor's values. Wide values are kept in 16 bits. Sums have 32, so the more bits
+the values have, the fewer are left for the weights of a long sum."""
 
 
 @dataclass(frozen=True)

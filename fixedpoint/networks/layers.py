@@ -11,7 +11,7 @@ from ...reference.networks.layers import Operation
 from ..arith import Constants, bit_length, quotient, round_shift
 from ..models import softmax
 from . import curves
-from .formats import WIDE_BITS, Output, Rescale, multiply_q31, shift_away
+from .formats import Output, Rescale, multiply_q31, shift_away
 
 SOFTMAX_SUM_SHIFT = 12
 """The powers of a softmax lose so many bits before they are added, so 4,095 of them fit."""
@@ -148,15 +148,16 @@ class Softmax:
 
 @dataclass(frozen=True)
 class WideSoftmax:
-    """It gives probabilities in 4,096ths, less 2,048."""
+    """It gives probabilities that span the signed integers of so many `bits`."""
 
     classes: int
+    bits: int
     curve: softmax.Softmax
 
     def apply(self, x: Ints) -> Ints:
         shares_q15 = self.curve.probabilities(x.reshape(-1, self.classes))
-        half = 1 << WIDE_BITS - 1
-        return np.minimum(round_shift(shares_q15, softmax.BITS - WIDE_BITS) - half, half - 1)
+        half = 1 << self.bits - 1
+        return np.minimum(round_shift(shares_q15, softmax.BITS - self.bits) - half, half - 1)
 
 
 Layer = Convolution | Depthwise | Pool | Sum | Elementwise | Copy | Lookup | Softmax | WideSoftmax
@@ -164,7 +165,6 @@ Layer = Convolution | Depthwise | Pool | Sum | Elementwise | Copy | Lookup | Sof
 
 def c_constants() -> Constants:
     return {
-        "layer_wide_bits": WIDE_BITS,
         "layer_softmax_sum_shift": SOFTMAX_SUM_SHIFT,
         "layer_newton_steps": curves.NEWTON_STEPS,
         "layer_newton_start_q29": curves.NEWTON_START_Q29,

@@ -57,12 +57,22 @@ def test_misuse_is_refused(file, call, cause):
 def test_a_float_file_gets_the_fewest_bits_that_agree(tmp_path):
     path, rows = dense_file(tmp_path, [[0, 1], [0, -1]], "SOFTMAX"), ROWS[:, 0, :2]
     rows = rows + np.sign(rows) / 4
-    for spread, bits in ((1, 8), (100, 12)):
+    for spread, bits in ((1, 8), (30, 12), (300, 14)):
         model = convert(path, rows * [spread, 1])
         assert (model.bits, model.agreement) == (bits, 1)
         assert np.array_equal(model.predict(rows * [spread, 1]), rows[:, 1] < 0)
-    with pytest.raises(StethosError, match=r"dense.tflite: even with 12 bits .* only \d\d.\d%"):
+    assert convert(path, rows[:99]).bits == 12
+    with pytest.raises(StethosError, match=r"dense.tflite: even with 14 bits .* only \d\d.\d%"):
         convert(path, rows * [1e5, 1])
+
+
+def test_a_regressor_of_several_values_is_not_passed_for_its_argmax(tmp_path):
+    rows = np.abs(ROWS[:, 0, :2]) + 1
+    model = convert(dense_file(tmp_path, [[20, 0], [0, 1]]), rows)
+    assert model.bits == 12
+    assert np.allclose(model.scores(rows), rows * [20, 1], atol=0.1)
+    with pytest.raises(StethosError, match="of their spread"):
+        convert(dense_file(tmp_path, [[1e4, 0], [0, 1]]), rows)
 
 
 def test_one_output_is_a_probability_or_else_a_value(tmp_path):
@@ -75,6 +85,8 @@ def test_one_output_is_a_probability_or_else_a_value(tmp_path):
         regressor.predict_proba(rows)
     detector = convert(dense_file(tmp_path, [[1, 2]], "LOGISTIC"), rows)
     assert np.mean(detector.predict(rows) == (wanted > 0)) == detector.agreement >= 0.99
+    of_one_class = convert(dense_file(tmp_path, [[1, 2]], "LOGISTIC"), rows[wanted < 0])
+    assert np.mean(of_one_class.predict(rows) == (wanted > 0)) > 0.95
     assert np.allclose(detector.predict_proba(rows)[:, 0], 1 / (1 + np.exp(wanted)), atol=0.03)
 
 

@@ -59,7 +59,7 @@ def test_one_operator_is_within_a_step_of_float(read, kind):
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "quantize"])
-@pytest.mark.parametrize(("bits", "least_db"), [(8, 25), (12, 45)])
+@pytest.mark.parametrize(("bits", "least_db"), [(8, 25), (12, 45), (14, 55)])
 def test_a_float_file_stays_near_float(read, kind, bits, least_db):
     reference, fixed, rows = read(kind, 0, bits)
     wanted = reference.scores(fixed.input_format.to_float(rows))
@@ -82,12 +82,12 @@ def test_space_to_batch_pads_with_zero(tmp_path):
 def test_the_c_has_the_same_bits(read, core):
     narrow = [read(kind, seed) for kind in KINDS for seed in SEEDS[:1]]
     narrow += [read(kind, seed) for kind in ("convolution", "depthwise") for seed in range(1, 6)]
-    wide = [read(kind, 0, 12) for kind in ("classifier", "mean", "average_pool_2d", "padv2")]
+    wide = [read(kind, 0, 14) for kind in ("classifier", "mean", "average_pool_2d", "padv2")]
     assert_same_bits_in_c(core, [case[1:] for case in narrow + wide])
 
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("core", PATHS)
-@pytest.mark.parametrize("bits", [None, 12])
+@pytest.mark.parametrize("bits", [None, 14])
 def test_the_c_has_the_same_bits_on_many_more(read, core, bits):
     assert_same_bits_in_c(core, [read(k, seed, bits)[1:] for k in KINDS for seed in range(6, 14)])

@@ -6,7 +6,6 @@
 #include "layer_arith.h"
 
 #define WIDE_CHANNELS_AT_ONCE 8
-#define WIDE_HALF (1 << (STETHOS_LAYER_WIDE_BITS - 1))
 
 void stethos_wide_convolution_run(const stethos_wide_convolution *layer, const int16_t *input,
                                   int16_t *output, int16_t *scratch) {
@@ -32,7 +31,7 @@ void stethos_wide_convolution_run(const stethos_wide_convolution *layer, const i
 
 void stethos_wide_softmax_run(const stethos_wide_softmax *layer, const int16_t *input,
                               int16_t *output, int32_t *scratch) {
-    const int32_t classes = layer->classes;
+    const int32_t classes = layer->classes, half = 1 << (layer->bits - 1);
     for (int32_t row = 0; row < layer->rows; row++) {
         STETHOS_ROLLED
         for (int32_t c = 0; c < classes; c++) {
@@ -42,8 +41,8 @@ void stethos_wide_softmax_run(const stethos_wide_softmax *layer, const int16_t *
         STETHOS_ROLLED
         for (int32_t c = 0; c < classes; c++) {
             const int32_t share =
-                stethos_round_shift(scratch[c], STETHOS_PROBABILITY_BITS - STETHOS_LAYER_WIDE_BITS);
-            *output++ = (int16_t)stethos_min(share - WIDE_HALF, WIDE_HALF - 1);
+                stethos_round_shift(scratch[c], STETHOS_PROBABILITY_BITS - layer->bits);
+            *output++ = (int16_t)stethos_min(share - half, half - 1);
         }
     }
 }

@@ -22,10 +22,11 @@ void stethos_wide_convolution_run(const stethos_wide_convolution *layer, const i
 
 /* `gain` and `shift` are those of stethos_softmax. */
 typedef struct {
-    int32_t rows, classes, gain, shift;
+    int32_t rows, classes, bits, gain, shift;
 } stethos_wide_softmax;
 
-/* Gives probabilities in 4,096ths, less 2,048. `scratch` has a word for each class. */
+/* Gives probabilities that span the signed integers of `bits` bits. `scratch` has a word for each
+ * class. */
 void stethos_wide_softmax_run(const stethos_wide_softmax *layer, const int16_t *input,
                               int16_t *output, int32_t *scratch);
 
