@@ -11,13 +11,17 @@ from .reference.arrays import Floats
 from .reference.states import S1
 from .training.tables import read_states
 
+_UNNAMED_LABEL = re.compile(r"^(\d+[.,]\d{6})\t\d+[.,]\d{6}\t$", re.MULTILINE)
+"""As Audacity writes it. Only its start is an onset."""
+
 
 def read_onsets(path: Path) -> Floats:
     """Times in seconds: a list of them, or the starts of S1 in a table of states.
 
     A list is parted by lines, spaces, commas or semicolons. It may have a heading and # comments.
     """
-    lines = [line.partition("#")[0].strip() for line in read_text(path).splitlines()]
+    text = _UNNAMED_LABEL.sub(r"\1", read_text(path))
+    lines = [line.partition("#")[0].strip() for line in text.splitlines()]
     rows = [_cells(line) for line in lines if line and not line.startswith("\\")]
     rows = [row for row in rows if row]
     while rows and re.match(r"[^\W\d]", rows[0][0]):

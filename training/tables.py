@@ -153,8 +153,7 @@ def read_states(path: Path) -> Floats:
             f"{path}: line {number} is not a start, an end and a state, which is from 0 to 4 or one"
             f" of S1, systole, S2, diastole and unknown: {line!r}"
         )
-        is_words = re.match(r"\W*[^\W\d_]", line) or (len(cells) > 1 and cells[1].isalpha())
-        if not rows and is_words and not re.fullmatch("[0-4]", cells[-1]):
+        if not rows and _is_heading(cells):
             heading = heading or complaint
             continue
         try:
@@ -169,6 +168,13 @@ def read_states(path: Path) -> Floats:
     return np.array(sorted(rows)).reshape(-1, 3)
 
 
+def _is_heading(cells: Sequence[str]) -> bool:
+    """Whether a line has words, and neither starts with two times nor has a time and a state."""
+    numbers = [bool(re.fullmatch(r"[-+]?[\d.,]+(?:e[-+]?\d+)?", cell)) for cell in cells]
+    is_row = numbers[:2] == [True, True] or (any(numbers) and _state(cells[-1]) is not None)
+    return not is_row and any(re.search(r"[^\W\d_]{2}", cell) for cell in cells)
+
+
 def _state(text: str) -> int | None:
     if re.fullmatch(r"[0-4](?:[.,]0*)?(?:e\+?0+)?", text, re.IGNORECASE):
         return int(text[0])
@@ -180,9 +186,6 @@ def _state_cells(line: str) -> list[str]:
     """Commas part the cells only if nothing else does, since they may be decimal."""
     text = unicodedata.normalize("NFKC", _tidied(line))
     cells = [cell.strip(",") for cell in re.split(r'[\s;|"]+', text) if cell.strip(",")]
-    return [*cells[0].split(","), *cells[1:]] if cells and _is_whole_row(cells) else cells
-
-
-def _is_whole_row(cells: Sequence[str]) -> bool:
-    """Whether the first cell holds them all, but for the rest of a name such as `first sound`."""
-    return len(cells) == 1 or cells[0].count(",") > 1
+    if len(cells) == 1 or (cells and re.search(r",.*,|\..*,", cells[0])):
+        return [*cells[0].split(","), *cells[1:]]
+    return cells

@@ -38,6 +38,11 @@ class _Column:
     label: str
     values: NDArray[Any]
 
+    @property
+    def is_numbered(self) -> bool:
+        """Whether its label only says which column of a matrix it is."""
+        return self.label.startswith(f"{self.variable}:")
+
 
 def tracks_of(name: str, variables: Variables, rates: Rates) -> list[Track]:
     """Each row or column of numbers that is long enough and is not a time."""
@@ -92,7 +97,7 @@ def _open(
         raise StethosError(f"{where}: holds NaN or infinite samples")
     # Any rising array of the same length could be a time, so it must be named or placed as one.
     clocks = [
-        Clock(_words(each.label), each.values.astype(np.float64))
+        Clock("" if each.is_numbered else _words(each.label), each.values.astype(np.float64))
         for each in times
         if len(each.values) == len(values)
         and (each.variable == signal.variable or _TIMES.search(_words(each.label)))

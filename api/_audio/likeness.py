@@ -104,6 +104,6 @@ class Waveform:
     def warning(self) -> str | None:
         if self.skewness > (0.9 if self.audible_db < -9 else 1.4) and self.audible_db < 0:
             return "this looks like an ECG and not like a sound, so the results may mean nothing"
-        if self.audible_db < -27:
+        if self.audible_db < -28:
             return "this is no sound: like a pulse wave, it holds almost nothing above 25 Hz"
         return None

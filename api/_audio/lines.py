@@ -28,6 +28,7 @@ _CLOCK = re.compile(r"(\d\d?):(\d\d?):(\d\d)(?:[.,](\d{3,})(?:,(\d{3})(?=\]))?)?
 _MINUTES = re.compile(r"^(?=['\"\[]?\d\d?:\d\d[.,]\d{3,}\W+\d)\W?")
 _NOT_FINITE = re.compile(r"(?<![\w.<])[-+]?(?:nan|inf(?:inity)?)\b", re.IGNORECASE)
 _DROPPED = re.compile(r"(\d+) (messages?|lines?|samples?) (?:dropped|lost)", re.IGNORECASE)
+_NAMES = re.compile(r"(?!\W*\d[\d.e+-]*\W*(?:[,;\t|]|$)).*[^\W_]")
 _LABEL = re.compile(r"[:=<]")
 _HEXADECIMAL = re.compile(r"\b(?:0x[\dA-F]+|\d[\dA-F]*[A-DF][\dA-F]*)$", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -101,7 +102,11 @@ class LineReader:
             raise StethosError(f"{name}: not a sound file, and holds no rows of numbers")
         self._start, self._width = shapes.index(usual), len(usual) - 1
         self.headings = [line for line in lines[: self._start] if line]
-        cells = re.findall(r"[^,;\t|]+", self.headings[-1]) if self.headings else []
+        # A row of dashes, or a first row that is garbled, does not hold the columns' names.
+        named = [line for line in self.headings if _NAMES.match(line)]
+        cells = re.findall(r"[^,;\t|]+", named[-1]) if named else []
+        if usual[-1] and len(cells) == self._width + 1:  # The last column holds words.
+            del cells[-1]
         self.labels = list(map(_words, cells) if len(cells) == self._width else usual[:-1])
         self._packed = packed = (
             self._width >= _PACKED and len(cells) < self._width and not any(usual[-_PACKED:-1])

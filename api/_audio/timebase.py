@@ -16,8 +16,8 @@ _UNITS = {
     "microseconds": (1e-6, r"[u\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}]s(?:ecs?)?|micros\w*"),
     "nanoseconds": (1e-9, r"ns|nsecs?|nanos\w*"),
     "minutes": (60.0, r"mins?|minute[sn]?"),
-    "hours": (3600.0, r"h|hrs?|hours?"),
-    "days": (86400.0, r"d|days?"),
+    "hours": (3600.0, r"(?<=[(\[_ ])h|hrs?|hours?"),
+    "days": (86400.0, r"days?"),
 }
 _SHORT_UNITS = list(_UNITS)[:4]
 """Each is 1,000 times the next, so that only one of them gives a usual rate."""

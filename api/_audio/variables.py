@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..common.errors import StethosError
 from . import signatures
+from .mat_tags import check_tags
 from .source import Bytes
 
 Variables = dict[str, NDArray[Any]]
@@ -24,8 +25,8 @@ def read_variables(source: Bytes, kind: str) -> Variables:
     with source.open() as stream, warnings.catch_warnings(action="ignore"):
         try:
             return {n.strip("."): v.squeeze() for n, v in readers.get(kind, _numpy)(stream)}
-        except MemoryError:
-            raise
+        except MemoryError as error:
+            raise StethosError(f"{source.name}: is too large for memory, or damaged") from error
         except Exception as error:  # These libraries raise errors of every type for a bad file.
             if "allow_pickle" in str(error) and kind == signatures.NPY:
                 raise StethosError(
@@ -51,6 +52,7 @@ def _numpy(stream: BinaryIO) -> _Named:
 def _matlab(stream: BinaryIO) -> _Named:
     from scipy.io import loadmat
 
+    check_tags(stream.read())
     for name, value in loadmat(stream, simplify_cells=True).items():
         if not name.startswith("__"):
             yield from _flattened(name, value)

@@ -253,6 +253,16 @@ def test_damaged_containers_are_never_raw(tmp_path):
                 read_audio(path, rate=4000)
 
 
+def test_a_mat_file_with_a_damaged_tag_does_not_crash(tmp_path):
+    scipy.io.savemat(path := tmp_path / "a.mat", {"pcg": VOLTS, "fs": 4000, "z": 1j})
+    data = path.read_bytes()
+    assert_is_heart(path)
+    for at, byte in ((176, 0), (176, 14), (176, 99), (145, 8), (144, 5)):
+        path.write_bytes(data[:at] + bytes([byte]) + data[at + 1 :])
+        with pytest.raises(StethosError, match="damaged"):
+            read_audio(path)
+
+
 def zipped(name):
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         archive.writestr(name, "x")
@@ -320,10 +330,8 @@ def test_missing_samples_are_gaps_at_any_baseline(tmp_path, fields, offset):
 def test_many_samples_to_a_frame(tmp_path):
     fast = soxr.resample(HEART, 4000, 8000)
     frames = np.c_[np.arange(80), HEART.reshape(80, 200), fast.reshape(80, 400)]
-    lines = (f"r.dat {each} 1 16 0 0 0 0 {name}" for each, name in SIGNALS)
+    signals = [("16", "Resp"), ("16x200", "PCG"), ("16x400", "room")]
+    lines = (f"r.dat {each} 1 16 0 0 0 0 {name}" for each, name in signals)
     path = record(tmp_path, "\n".join(["r 3 20 80", *lines]), frames)
     assert_is_heart(path, 2)
     assert np.array_equal(counts(path, channel="room")[0], fast)
-
-
-SIGNALS = [("16", "Resp"), ("16x200", "PCG"), ("16x400", "room")]

@@ -107,6 +107,7 @@ EVEN = np.arange(2000) / 2000
     ("heading", "stamps"),
     [
         ("min,CH1", [f"{t / 60:.6g}" for t in EVEN]),
+        ("min,CH1\n-,-\n0,n/a", EVEN / 60),
         ("Time (minutes),v", EVEN / 60),
         ("time_h,v", EVEN / 3600),
         ("Time,v\n(days),(V)", 7 + EVEN / 86400),
@@ -119,7 +120,7 @@ EVEN = np.arange(2000) / 2000
         ("Sample rate: 3000\nmicros,v", np.round(EVEN * 1e6)),
         ("Time (mm:ss.ssss),v", [f"'{int(t // 60)}:{t % 60:07.4f}'" for t in 59.5 + EVEN]),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_times_in_any_unit(tmp_path, heading, stamps):
     values, origin = read(tmp_path, table(EVEN, stamps, heading))
@@ -170,7 +171,7 @@ def test_a_low_rate_gives_a_heart_rate_but_rules_out_no_murmur(rate):
     [
         "0.5\t0.6\tS1\n\\\t20.0\t400.0\n0.6\t0.8\tsystole\n0.8\t0.9\tS2\n0.9\t1.2\tdiastole\n",
         "0,5\t0,6\t1\n\\\t20,0\t400,0\n0,6\t0,8\t2\n0,8\t0,9\t3\n0,9\t1,2\t4\n",
-        "start,end,label\n0.5,0.6,first sound\n0.6,0.8,Sys\n0.8,0.9,s2\n0.9,1.2,DIASTOLIC\n",
+        "start,end,label\n0.5,0.6,first sound\n0.6,0.8, Sys\n0.8,0.9,s2\n0.9,1.2,DIASTOLIC\n",
         '"0,5";"0,6";"S 1"\n"0,6";"0,8";"2"\n"0,8";"0,9";"(S2"\n"0,9";"1,2";"dia"\n',
     ],
     ids=range(4),
@@ -181,7 +182,13 @@ def test_states_may_be_names(tmp_path, text):
     assert (read_states(path).tolist(), read_onsets(path).tolist()) == (wanted, [0.5])
 
 
-def test_a_name_that_is_no_state_is_refused_by_line(tmp_path):
-    (path := tmp_path / "a.txt").write_text("0.1\t0.2\tcough\n0.5\t0.6\tS1\n")
-    with pytest.raises(StethosError, match=r"line 1 .*systole.*cough"):
+def test_labels_without_names_are_onsets(tmp_path):
+    (path := tmp_path / "a.txt").write_text("0.500000\t0.600000\t\n1.250000\t1.250000\t\n")
+    assert read_onsets(path).tolist() == [0.5, 1.25]
+
+
+@pytest.mark.parametrize("first", ["0.1\t0.2\tcough", "0.1\tNaN\tS2", "about 0.1\t0.2\tS2"])
+def test_a_row_that_is_no_state_is_refused_by_line(tmp_path, first):
+    (path := tmp_path / "a.txt").write_text(f"{first}\n0.5\t0.6\tS1\n")
+    with pytest.raises(StethosError, match=r"line 1 is not .*systole"):
         read_onsets(path)
