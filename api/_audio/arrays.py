@@ -97,7 +97,9 @@ def _open(
         raise StethosError(f"{where}: holds NaN or infinite samples")
     # Any rising array of the same length could be a time, so it must be named or placed as one.
     clocks = [
-        Clock("" if each.is_numbered else _words(each.label), each.values.astype(np.float64))
+        Clock(
+            "" if each.is_numbered else _words(each.label), each.values.astype(np.float64), values
+        )
         for each in times
         if len(each.values) == len(values)
         and (each.variable == signal.variable or _TIMES.search(_words(each.label)))

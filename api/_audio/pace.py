@@ -68,7 +68,15 @@ def _are_exact(times: Floats, places: Ints, rows: Floats, drifts: bool) -> bool:
     jitters, leaps = np.abs(stated - even) > 0.05, np.abs(stated - even) > 0.25
     if jitters.sum() > _FEWEST_ROWS and error(stated, jitters) < 0.9 * error(even, jitters):
         return True
-    return drifts and error(stated, leaps) <= error(even, leaps)
+    return drifts and not _catches_up(times) and error(stated, leaps) <= error(even, leaps)
+
+
+def _catches_up(times: Floats) -> bool:
+    """Whether rows come faster after a leap than before it, as rows that were held up do."""
+    steps = np.diff(times)
+    leaps = np.flatnonzero(steps[_NEAR:-_NEAR] > _NEAR * np.median(steps)) + _NEAR
+    before, after = times[leaps] - times[leaps - _NEAR], times[leaps + 1 + _NEAR] - times[leaps + 1]
+    return bool(len(leaps) and np.median(after / before) < 0.9)
 
 
 def _are_leaps(steps: Floats) -> Flags:

@@ -136,8 +136,10 @@ class Dump:
                 dropped = Counter({row - old: n for row, n in dropped.items() if row >= end})
 
     def _clocks(self, rows: Floats) -> dict[int, Clock]:
-        labels = self._reader.labels
-        return {n: Clock(labels[n], rows[:, n]) for n in self._timed if is_time(rows[:, n])}
+        labels, signals = self._reader.labels, rows[:, self._signals]
+        return {
+            n: Clock(labels[n], rows[:, n], signals) for n in self._timed if is_time(rows[:, n])
+        }
 
     def _samples(self, rows: Floats) -> Floats:
         return self._counts.to_samples(rows[:, self._signals])

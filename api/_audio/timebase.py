@@ -44,8 +44,8 @@ _LONGEST_GAP = 1 << 24
 CATCH_UP = 4096
 """Samples that were only held up are on time again within this many."""
 
-_FEWEST_SLOW_ROWS = 8
-"""So many long steps in a row are a slower pace, and not losses."""
+_FEWEST_BURSTS = 16
+_SHORTEST_RUN = 8
 
 
 def is_time(column: Floats) -> bool:
@@ -87,10 +87,11 @@ class Clock:
     """A column of times, sample numbers or packet numbers, in its own unit.
 
     `tick` is its usual rise. Several rows may share a time, and times may be those of arrival.
+    `rows` are the samples that it counts.
     """
 
-    def __init__(self, label: str, column: Floats) -> None:
-        steps = _unwrapped(column)
+    def __init__(self, label: str, column: Floats, rows: Floats) -> None:
+        steps = _as_bursts(_unwrapped(column), rows)
         self.tick = float(np.quantile(steps[steps > 0], 0.4, method="lower"))
         self._jumps = self._find_jumps(steps)
         self._period = self._find_period(steps)
@@ -109,9 +110,7 @@ class Clock:
         rises = ticks[ticks > 0]
         regular = np.mean(np.abs(rises - rises.round()) < 0.25) > 0.9
         jumps = ticks > (1.75 if regular or len(rises) == len(ticks) else 2.5)
-        if jumps.sum() >= _FEWEST_SLOW_ROWS:
-            run = np.ones(_FEWEST_SLOW_ROWS)
-            jumps &= np.convolve(np.convolve(jumps, run, "valid") == len(run), run) == 0
+        jumps &= ~_in_runs(jumps)
         # At 800 Hz, whole milliseconds rise by 1, 1, 1 and 2.
         rounded = ticks.min() > 0 and np.ptp(np.cumsum(ticks - ticks.mean())) < 2
         return np.asarray(jumps & (not rounded or jumps.mean() < 0.02))
@@ -120,6 +119,7 @@ class Clock:
         """The time per row, over the runs of equal times that have no jump at either end."""
         rises = np.flatnonzero(steps)
         calm = ~self._jumps[rises] & (steps[rises] > 0)
+        calm &= ~_in_runs(steps[rises] < 0.9 * self.tick)  # Rows that were held up are catching up.
         inside = calm[1:] & calm[:-1]
         if not inside.any():
             return self.tick * len(rises) / len(steps)
@@ -140,6 +140,14 @@ class Clock:
         return found
 
 
+def _in_runs(flags: Flags) -> Flags:
+    """Those that are set so many times in a row that they show another pace."""
+    run = np.ones(_SHORTEST_RUN)
+    if flags.sum() < len(run):
+        return np.zeros_like(flags)
+    return np.convolve(np.convolve(flags, run, "valid") == len(run), run) > 0
+
+
 def _unwrapped(column: Floats) -> Floats:
     """The column's steps, across the wraps of a counter and past single garbled values."""
     steps = np.diff(column)
@@ -151,6 +159,23 @@ def _unwrapped(column: Floats) -> Floats:
     top = column.max() - min(column.min(), 0)
     wrap = next((wrap for wrap in _WRAPS if 0.9 * wrap <= top < wrap), None)
     return steps if wrap is None else np.where(steps < -wrap / 64, steps + wrap, steps)
+
+
+def _as_bursts(steps: Floats, rows: Floats) -> Floats:
+    """The steps, with one time for each burst if a computer stamped the rows as it read them.
+
+    A device that samples in bursts has such times too, but its sound leaps between the bursts.
+    """
+    quick = steps < steps.mean() / 2
+    pauses = np.flatnonzero(~quick[:-1])
+    if np.mean(quick & (steps > 0)) < 0.5 or len(pauses) < _FEWEST_BURSTS:
+        return steps
+    changes = np.abs(np.diff(rows, axis=0)).sum(axis=1)
+    if quick[pauses + 1].mean() < 0.9 or changes[pauses].mean() > 1.5 * changes.mean():
+        return steps
+    gathered = np.zeros(len(steps))
+    gathered[pauses] = np.diff(steps.cumsum()[pauses], prepend=0)
+    return gathered
 
 
 def lost_samples(clocks: Sequence[Clock]) -> Losses:

@@ -82,6 +82,35 @@ def test_a_loop_that_slows_is_seen_through_times_of_arrival(tmp_path):
         assert peak == pytest.approx(47, abs=1)
 
 
+def queued(arrivals, cost):
+    """When a program that takes `cost` for each row has read it."""
+    spent = np.cumsum(np.broadcast_to(cost, len(arrivals)))
+    return np.maximum.accumulate(arrivals - spent) + spent
+
+
+STEADY = np.arange(16000) / 4000
+ARRIVALS = {
+    "bursts": queued(np.ceil(STEADY / 0.016) * 0.016, 1e-5 * (2 + np.sin(np.arange(16000)))),
+    "short bursts": queued(np.ceil(STEADY / 0.001 - 1e-6) * 0.001, 5e-5),
+    "a stall": queued(np.where((STEADY > 2) & (STEADY < 2.2), 2.2, STEADY), 5e-5),
+    "a slow recovery": queued(np.where((STEADY > 2) & (STEADY < 2.05), 2.05, STEADY), 2e-4),
+    "jitter": STEADY + np.random.default_rng(0).uniform(0, 1e-4, 16000),
+}
+
+
+@pytest.mark.parametrize("kind", ARRIVALS)
+def test_times_of_arrival_move_no_sample(tmp_path, kind):
+    values, origin = read(tmp_path, table(STEADY, ARRIVALS[kind].round(6), "time (s),v"))
+    assert (origin.rate, origin.notes) == (4000, [])
+    np.testing.assert_allclose(values, sound(STEADY), atol=1e-6)
+
+
+def test_a_device_that_samples_in_bursts_leaves_gaps(tmp_path):
+    times = STEADY[np.arange(16000) % 500 < 200]
+    values, origin = read(tmp_path, table(times, times, "time (s),v"))
+    assert (origin.rate, len(values), error_db(values, origin) > 40) == (4000, 15700, True)
+
+
 @pytest.mark.parametrize("first", [2000, 5000])
 def test_a_dump_that_is_still_arriving_is_followed_too(first):
     times = paced((4000, 1), (2800, 4))
