@@ -15,12 +15,14 @@ import numpy as np
 from .._audio.channels import best_channel, channel_warnings, named_channel
 from .._audio.conditioning import MOST_FLOAT_GAIN
 from .._audio.levels import fit
+from .._audio.likeness import Waveform
 from .._audio.origin import MOST_HOURS, Origin
 from .._audio.recording import Audio, audio_of, gain_warning
 from .._murmur import Murmur
 from ..common.errors import StethosError
 from ..common.files import check_writable
-from ..reference.arrays import Floats
+from ..reference import RATE
+from ..reference.arrays import Floats, Samples
 from .receiver import Ended, Notice, Receiver
 from .recorder import Recorder
 from .sources import File, Source
@@ -28,6 +30,9 @@ from .stream import Status, Stream, Update
 
 _FEWEST_BEYOND = 8
 """Fewer samples beyond full scale in one block may be garbled lines, and lower no gain."""
+
+_OPENING = 6 * RATE
+"""A site's first samples show whether it is a sound at all."""
 
 Connection = Literal["receiving", "stalled", "unplugged"]
 
@@ -164,6 +169,8 @@ class Monitor:
         site.recorder.write(block)
         for piece in np.split(x, ends):
             yield (update := site.push(piece))
+            if warning := site.judge_opening(update.samples):
+                yield Notice("warning", warning)
             if update.status:
                 yield site.reading("receiving", arriving_hz)
 
@@ -197,6 +204,7 @@ class _Site:
         self._status: Status | None = None
         self._noisy: bool | None = None
         self._lost_s = 0.0
+        self._opening = np.empty(0, np.int16)
 
     @property
     def is_full(self) -> bool:
@@ -210,6 +218,13 @@ class _Site:
         if update.noise:
             self._noisy = update.noise[-1].noisy
         return update
+
+    def judge_opening(self, samples: Samples) -> str | None:
+        """A warning, once, if the site begins with an ECG or another signal that is no sound."""
+        if len(self._opening) >= _OPENING:
+            return None
+        self._opening = np.append(self._opening, samples)
+        return Waveform.of(self._opening).warning if len(self._opening) >= _OPENING else None
 
     def reading(self, connection: Connection, arriving_hz: float | None) -> Reading:
         now, is_current = self._update, connection == "receiving"

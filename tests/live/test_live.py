@@ -6,12 +6,18 @@ import signal
 import sys
 import time
 import wave
+from contextlib import closing
 from itertools import islice
 
 import numpy as np
 import pytest
 import soundfile
 from live_kit import Device, frames, heart, live, wait_for
+
+from stethos import Stream
+from stethos._live.monitor import Monitor
+from stethos._live.receiver import Notice
+from stethos._live.sources import open_source
 
 X = heart()
 
@@ -54,6 +60,15 @@ def test_json_has_a_line_each_second_and_then_what_analyze_gives(piped, data, op
     assert seconds[0]["heart_rate_bpm"] is None
     assert seconds[-1]["heart_rate_bpm"] == pytest.approx(96, abs=2)
     assert not any(line["status"]["clipping"] for line in seconds)
+
+
+def test_a_signal_that_is_no_sound_gets_a_warning_while_it_arrives(tmp_path):
+    soundfile.write(file := tmp_path / "pulse.wav", 0.5 * np.sin(np.arange(32000) / 400), 4000)
+    source = open_source(str(file), 1, None, None)
+    source.stopping.wait = lambda seconds: False  # It is played without pauses.
+    with closing(Monitor(source, Stream)) as monitor:
+        notices = [event.text for event in monitor.events() if isinstance(event, Notice)]
+    assert sum("no sound" in text for text in notices) == 1
 
 
 def test_a_file_is_played_at_its_own_pace(cli, tmp_path):
