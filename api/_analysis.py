@@ -9,10 +9,10 @@ from ._audio.conditioning import Heard, heard, read_and_hear
 from ._audio.files import open_origin
 from ._audio.recording import Audio, Source
 from ._low_rates import as_rate_allows
-from ._murmur import Murmur, murmur_of
+from ._murmur import Murmur, murmur_of_stretches
 from ._noise import NoiseFrame, noise_frames
 from ._own_stages import Plugins, plugin_stages, runnable, running
-from ._segments import StateRow, segmentation
+from ._segments import Rhythm, StateRow, segmentation
 from .board_sim.running.backends import Runner
 from .codegen.models.model_file import Models
 from .codegen.pipelines.pipeline import Pipeline
@@ -28,7 +28,7 @@ class Analysis:
     duration_s: float
     """The recording's length."""
     heart_rate_bpm: float | None
-    """The rate over the whole recording."""
+    """Beats per minute in any rhythm, over the longest stretch with a heart."""
     heart_rate_reason: str | None
     """Why there is no heart rate: `too short`, `too few beats` or `no heart sounds`."""
     states: tuple[StateRow, ...]
@@ -36,19 +36,21 @@ class Analysis:
     noise: tuple[NoiseFrame, ...]
     """One for each whole 3 s."""
     murmur: Murmur
-    """The verdict on the whole recording."""
+    """The verdict on the longest stretch with a heart."""
     channel: int
     """The channel that was read, counted from 1."""
     gain_db: float
     """The gain that a very quiet or loud sound was given. If it moved, this is its median."""
     warnings: tuple[str, ...]
-    """What reading and the front end found."""
+    """What reading and the front end found, and any stretch with another verdict on a murmur."""
     mains_hz: float | None = None
     """The frequency of the hum that was cancelled."""
     lost_s: float = 0.0
     """How much of the recording was lost in gaps, and bridged."""
     spikes: int = 0
     """How many single wrong samples were removed, such as a radio puts on an ADC."""
+    rhythm: Rhythm = field(default_factory=Rhythm)
+    """The rhythm in the longest stretch with a heart."""
     stages: dict[str, Floats] = field(default_factory=dict, repr=False, compare=False)
     """The records of each plug-in stage, in the units of its float reference. Each record is a
     row, or one value if the stage's records have only one."""
@@ -102,8 +104,10 @@ class Analyzer:
         with running(self._own):
             results = self._runner.run(sound.samples)
         outputs = {job: [results[s.name] for s in stages] for job, stages in self._jobs.items()}
-        intervals, rates = outputs["segment"]
-        beats = segmentation(intervals, rates, audio.duration_s)
+        beats = segmentation(outputs["segment"], audio.duration_s)
+        # Any other method has one verdict for the whole recording.
+        stretches = beats.stretches if self._jobs["murmur"][0].method == "default" else ()
+        murmur, disagreements = murmur_of_stretches(outputs["murmur"][0], stretches)
         return Analysis(
             file=audio.name,
             duration_s=audio.duration_s,
@@ -111,13 +115,14 @@ class Analyzer:
             heart_rate_reason=beats.reason,
             states=beats.states,
             noise=noise_frames(*outputs["noise"]),
-            murmur=as_rate_allows(murmur_of(*outputs["murmur"]), audio.rate),
+            murmur=as_rate_allows(murmur, audio.rate),
             channel=audio.channel,
             gain_db=sound.gain_db,
-            warnings=sound.warnings,
+            warnings=(*sound.warnings, *disagreements),
             mains_hz=sound.mains_hz,
             lost_s=sound.lost_s,
             spikes=sound.spikes,
+            rhythm=beats.rhythm,
             stages={stage.name: results[stage.name] for stage in self._own},
         )
 

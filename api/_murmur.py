@@ -1,15 +1,20 @@
 """The murmur verdict as a typed result."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from ._segments import Stretch
+from .reference import RATE
 from .reference.arrays import Floats
 from .reference.murmur import verdict as record
 
 
 @dataclass(frozen=True)
 class Murmur:
-    """What a whole recording says about a murmur. It is no diagnosis."""
+    """What the longest stretch with a heart says about a murmur. It is no diagnosis."""
 
     verdict: Literal["present", "absent", "unknown"]
     probability: float
@@ -29,9 +34,18 @@ _REASONS = {
 _GRADES: dict[int, Literal["soft", "loud"]] = {record.SOFT: "soft", record.LOUD: "loud"}
 
 
+def last_record(verdicts: Floats) -> Floats:
+    """The last record of the longest stretch with a heart, or of all if there is none."""
+    without = (verdicts[:, record.REASON : record.GRADE] == record.NO_HEART).any(axis=1)
+    firsts, ends = np.flatnonzero(np.diff(~without, prepend=False, append=False)).reshape(-1, 2).T
+    times = np.append(0, verdicts[:, record.END])
+    longest = ends[(times[ends] - times[firsts]).argmax()] if len(ends) else 0
+    return np.asarray(verdicts[longest - 1])
+
+
 def murmur_of(verdicts: Floats) -> Murmur:
-    """From the output of the job `murmur`, whose last record covers the recording."""
-    last = verdicts[-1]
+    """The verdict on the longest stretch with a heart, from the records of the job `murmur`."""
+    last = last_record(verdicts)
     why, grade = map(int, last[record.REASON :]) if len(last) > record.REASON else (0, 0)
     probability = round(float(last[record.PROBABILITY]), 4)
     if last[record.VERDICT] == record.UNKNOWN:
@@ -42,6 +56,27 @@ def murmur_of(verdicts: Floats) -> Murmur:
     numbers = last[[record.SYSTOLIC_CLASS, record.DIASTOLIC_CLASS]]
     classes = tuple(record.CLASSES[int(n) - 1] for n in numbers if n)
     return Murmur("present", probability, classes, grade=_GRADES.get(grade))
+
+
+def murmur_of_stretches(verdicts: Floats, stretches: Sequence[Stretch]) -> tuple[Murmur, list[str]]:
+    """The verdict on the first of the `stretches`, and a warning if another one disagrees."""
+    if not stretches:
+        return murmur_of(verdicts), []
+    first, *others = (murmur_of(stretch.own(verdicts)) for stretch in stretches)
+    disagreeing = [
+        (stretch, murmur)
+        for stretch, murmur in zip(stretches[1:], others, strict=True)
+        if murmur.verdict not in (first.verdict, "unknown")
+    ]
+    return first, [
+        f"the murmur verdict is that of the longest stretch with a heart ({_span(stretches[0])}),"
+        f" but it is {murmur.verdict} in {_span(stretch)}; is that another site or patient?"
+        for stretch, murmur in disagreeing[:1]
+    ]
+
+
+def _span(stretch: Stretch) -> str:
+    return f"{stretch.start / RATE:.0f} to {stretch.end / RATE:.0f} s"
 
 
 def _few_cycles(found: int, clean: int) -> str:

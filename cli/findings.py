@@ -21,11 +21,13 @@ class Finding(NamedTuple):
 
 
 def findings(analysis: "Analysis") -> list[Finding]:
-    found = [_heart_rate(analysis), _beats(analysis), _murmur(analysis), _noise(analysis)]
+    found = [each(analysis) for each in (_heart_rate, _rhythm, _beats, _murmur, _noise)]
     if analysis.mains_hz is not None:
         found.append(Finding("mains hum", f"{analysis.mains_hz:.1f} Hz", "cancelled"))
     if analysis.lost_s:
         found.append(Finding("lost", f"{analysis.lost_s:.3g} s", "bridged"))
+    if analysis.spikes:
+        found.append(Finding("spikes", str(analysis.spikes), "removed"))
     for name, records in analysis.stages.items():
         found.append(Finding(name, f"{len(records):,} records", _contents(records)))
     return found
@@ -67,6 +69,12 @@ def _heart_rate(analysis: "Analysis") -> Finding:
     if analysis.heart_rate_bpm is None:
         return Finding("heart rate", "none", analysis.heart_rate_reason or "")
     return Finding("heart rate", f"{analysis.heart_rate_bpm:.0f} bpm")
+
+
+def _rhythm(analysis: "Analysis") -> Finding:
+    longest_s = analysis.rhythm.longest_period_s
+    detail = f"longest period {longest_s:.2f} s" if longest_s else ""
+    return Finding("rhythm", analysis.rhythm.verdict, detail)
 
 
 def _beats(analysis: "Analysis") -> Finding:

@@ -15,6 +15,7 @@ from ..findings import findings
 from . import picture_uri, render
 from .cycle import typical_cycle
 from .own_records import own_records
+from .periods import periods_picture
 from .players import DETAILED_S, players
 from .style import LEFT, RIGHT
 from .timeline import strip_spans, timeline
@@ -48,6 +49,7 @@ def recording_section(
         Audio.from_array(played), method=denoiser, backend=backend, models=models, board=board
     )
     cycle = typical_cycle(analysis, samples)
+    periods = periods_picture(analysis)
     return render(
         "recording",
         analysis=analysis,
@@ -55,6 +57,7 @@ def recording_section(
         axis=(LEFT, RIGHT),
         whole=strip(0, duration_s),
         strips=[strip(*span) for span in strip_spans(detailed_s)],
+        periods=periods and picture_uri(periods),
         cycle=cycle and picture_uri(cycle),
         own=[own_records(name, records) for name, records in analysis.stages.items()],
         band_hz=analytic.BAND_HZ,

@@ -17,12 +17,24 @@ def stacked(heights: list[float]) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=(_WIDTH, height))
     grid = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)
     figure.subplots_adjust(LEFT, _BOTTOM / height, RIGHT, 1 - _TOP / height, hspace=0.12)
-    for panel in grid.flat:
-        panel.spines[["top", "right"]].set_visible(False)
-        panel.spines[["left", "bottom"]].set_color(GREY)
-        panel.tick_params(color=GREY, labelsize=9)
     figure.align_ylabels()
-    return figure, list(grid.flat)
+    return figure, [_plain(panel) for panel in grid.flat]
+
+
+def side_by_side(height: float, widths: list[float]) -> tuple[Figure, list[Axes]]:
+    """Panels of this height in inches and of these relative widths, with one vertical axis."""
+    height += _TOP + _BOTTOM
+    figure = Figure(figsize=(_WIDTH, height))
+    grid = figure.subplots(1, len(widths), sharey=True, squeeze=False, width_ratios=widths)
+    figure.subplots_adjust(LEFT, _BOTTOM / height, RIGHT, 1 - _TOP / height, wspace=0.05)
+    return figure, [_plain(panel) for panel in grid.flat]
+
+
+def _plain(panel: Axes) -> Axes:
+    panel.spines[["top", "right"]].set_visible(False)
+    panel.spines[["left", "bottom"]].set_color(GREY)
+    panel.tick_params(color=GREY, labelsize=9)
+    return panel
 
 
 def legend_above(panel: Axes) -> None:

@@ -26,7 +26,7 @@ HOT_TABLES = {
 HOT_MODELS = {
     "denoise_masks",
     "noise_step",
-    *(f"rhythm_{part}" for part in ("step", "onset", "sound", "beat", "cycle", "state")),
+    *(f"heart_{part}" for part in ("step", "onset", "sound", "beat", "cycle", "state")),
 }
 
 

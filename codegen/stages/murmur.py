@@ -1,4 +1,4 @@
-"""The default murmur detector: `cycle_map` averages heart cycles, and `murmur_scan` judges them."""
+"""The default murmur detector: `mean_cycle` averages heart cycles, and `heart_murmur` judges it."""
 
 import numpy as np
 
@@ -8,23 +8,17 @@ from ...fixedpoint.murmur import verdict as fixed_verdict
 from ...reference.murmur import cycle_map, cycles, murmur_scan, verdict
 from ..pipelines.stage import Events, ModelSlot, Record, Stage, Streaming
 from .lost import LOST
-from .segment import RHYTHM_SEGMENT
+from .segment import HEART_EVIDENCE
 from .spectra import BANDS
 
 REPORT_TOLERANCE = cycles.PERIOD // 2
 """A report comes with a heart sound, and the two layers may choose neighbouring ones."""
 
-MURMUR_MEANING = (
-    "Whether there is a murmur, and where in the heart cycle. A verdict comes every 3 s and from"
-    " stethos_flush. It rests on the clearest heart cycles since stethos_init, so show the"
-    " latest, and start again for each site on the chest."
-)
-
-CYCLE_MAP = Stage(
-    name="cycle_map",
+MEAN_CYCLE = Stage(
+    name="mean_cycle",
     source="cycle_map",
-    inputs={"lost": LOST, "bands": BANDS, "intervals": RHYTHM_SEGMENT},
-    c=Streaming("stethos_cycle_map", flushes=True),
+    inputs={"lost": LOST, "bands": BANDS, "judged": HEART_EVIDENCE},
+    c=Streaming("stethos_cycle_map", "stethos_cycle_map_init_judged(self);", flushes=True),
     record=Record(
         np.int16, fixed_cycle_map.WIDE + cycle_map.HEAD + cycle_map.VALUES, "stethos_map"
     ),
@@ -44,11 +38,11 @@ _SCAN_SLOTS = (
 )
 _SCAN_MODELS = ", ".join(f"stethos_{slot.name}_model" for slot in _SCAN_SLOTS)
 
-MURMUR_SCAN = Stage(
-    name="murmur_scan",
+HEART_MURMUR = Stage(
+    name="heart_murmur",
     source="murmur_scan",
     headers=("murmur",),  # Firmware may include this public header for the verdict's type.
-    inputs={"push": CYCLE_MAP},
+    inputs={"push": MEAN_CYCLE},
     models=_SCAN_SLOTS,
     c=Streaming("stethos_murmur_scan", f"stethos_murmur_scan_init(self, {_SCAN_MODELS});"),
     record=Record(np.int32, verdict.GRADE + 1, "stethos_murmur_verdict"),
@@ -60,5 +54,8 @@ MURMUR_SCAN = Stage(
     events=Events((verdict.END,), REPORT_TOLERANCE, (verdict.VERDICT,)),
     job="murmur",
     handler="murmur",
-    meaning=MURMUR_MEANING,
+    meaning="Whether there is a murmur, and where in the heart cycle. A verdict comes every 3 s and"
+    " from stethos_flush, so show the latest. It rests on the 15 clearest cycles of the heart that"
+    " is being heard. Once that is gone the verdict is withdrawn, and the next starts afresh. If"
+    " the chest piece moves to another site in under 4 s, call stethos_restart.",
 )

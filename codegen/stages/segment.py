@@ -1,17 +1,25 @@
-"""The default segmenter, from band levels to intervals, and the heart rate of any segmenter."""
-
-from functools import partial
+"""The default segmenter, from band levels to states, rate and rhythm; and any segmenter's rate."""
 
 import numpy as np
 
 from ...fixedpoint import bands as fixed_bands
 from ...fixedpoint.models.model import SCORE_BITS
 from ...fixedpoint.segment import contrast as fixed_contrast
+from ...fixedpoint.segment import heart as fixed_heart
 from ...fixedpoint.segment import heart_rate as fixed_heart_rate
 from ...fixedpoint.segment import peak_floor as fixed_peak_floor
+from ...fixedpoint.segment import rhythm as fixed_rhythm
 from ...fixedpoint.segment import rhythm_scores as fixed_rhythm_scores
 from ...fixedpoint.segment import viterbi as fixed_viterbi
-from ...reference.segment import contrast, heart_rate, peak_floor, rhythm_scores, viterbi
+from ...reference.segment import (
+    contrast,
+    heart,
+    heart_rate,
+    peak_floor,
+    rhythm,
+    rhythm_scores,
+    viterbi,
+)
 from ...reference.segment.state_logits import STATES
 from ..pipelines.stage import (
     INTERVAL,
@@ -56,80 +64,166 @@ RHYTHM_CONTRAST = Stage(
     min_snr_db=30,
 )
 
-_THREE_STEPS = 3 * rhythm_scores.CHANNELS
-_RHYTHM_SLOTS = (
-    ModelSlot("rhythm_step", contrast.FEATURES, rhythm_scores.CHANNELS),
-    *(
-        ModelSlot(f"rhythm_{span}", _THREE_STEPS, rhythm_scores.CHANNELS)
-        for span in ("onset", "sound", "beat", "cycle")
-    ),
-    ModelSlot("rhythm_state", _THREE_STEPS, STATES),
-)
-_RHYTHM_MODELS = "".join(f"    stethos_{slot.name}_model,\n" for slot in _RHYTHM_SLOTS)
 
-RHYTHM_SCORES = Stage(
-    name="rhythm_scores",
-    source="rhythm_scores",
-    inputs={"push": RHYTHM_CONTRAST},
-    models=_RHYTHM_SLOTS,
-    c=Streaming(
-        "stethos_rhythm_scores",
-        f"static const stethos_model models[] = {{\n{_RHYTHM_MODELS}}};\n"
-        "stethos_rhythm_scores_init(self, models);",
-        flushes=True,
-    ),
-    record=Record(np.int32, STATES + 1, "stethos_state_logits"),
-    reference=rhythm_scores.rhythm_scores,
-    fixed=fixed_rhythm_scores.rhythm_scores,
-    to_float=lambda rows: rows / np.array([2.0**SCORE_BITS] * STATES + [1]),
-    signal=lambda rows: rows[:, :STATES],
-    min_snr_db=20,
-)
+def network_of(name: str) -> Stage:
+    """The stage `<name>_scores`, whose six models have names that start alike."""
+    channels, three_steps = rhythm_scores.CHANNELS, 3 * rhythm_scores.CHANNELS
+    spans = ("onset", "sound", "beat", "cycle")
+    slots = (
+        ModelSlot(f"{name}_step", contrast.FEATURES, channels),
+        *(ModelSlot(f"{name}_{span}", three_steps, channels) for span in spans),
+        ModelSlot(f"{name}_state", three_steps, STATES),
+    )
+    models = "".join(f"    stethos_{slot.name}_model,\n" for slot in slots)
+    return Stage(
+        name=f"{name}_scores",
+        source="rhythm_scores",
+        inputs={"push": RHYTHM_CONTRAST},
+        models=slots,
+        c=Streaming(
+            "stethos_rhythm_scores",
+            f"static const stethos_model models[] = {{\n{models}}};\n"
+            "stethos_rhythm_scores_init(self, models);",
+            flushes=True,
+        ),
+        record=Record(np.int32, STATES + 1, "stethos_state_logits"),
+        reference=rhythm_scores.rhythm_scores,
+        fixed=fixed_rhythm_scores.rhythm_scores,
+        to_float=lambda rows: rows / np.array([2.0**SCORE_BITS] * STATES + [1]),
+        signal=lambda rows: rows[:, :STATES],
+        min_snr_db=20,
+    )
 
-RHYTHM_VITERBI = Stage(
-    name="rhythm_viterbi",
+
+HEART_SCORES = network_of("heart")
+
+HEART_VITERBI = Stage(
+    name="heart_viterbi",
     source="viterbi",
-    inputs={"push": RHYTHM_SCORES},
-    c=Streaming("stethos_viterbi", "stethos_viterbi_init_unnamed(self);", flushes=True),
+    inputs={"push": HEART_SCORES},
+    c=Streaming("stethos_viterbi", "stethos_viterbi_init_default(self);", flushes=True),
     record=Record(np.int32, INTERVAL.width + 1, "stethos_rated_interval"),
-    reference=partial(viterbi.rated_intervals, kinds=viterbi.UNNAMED),
-    fixed=partial(fixed_viterbi.rated_intervals, kinds=viterbi.UNNAMED),
+    reference=viterbi.rated_intervals,
+    fixed=fixed_viterbi.rated_intervals,
     to_float=lambda rows: rows / fixed_viterbi.UNITS,
     signal=lambda rows: rows[:, -1],
     min_snr_db=20,
     events=INTERVALS,
 )
 
-RHYTHM_SEGMENT = Stage(
-    name="rhythm_segment",
-    source="viterbi",
-    inputs={"push": RHYTHM_VITERBI},
+HEART_EVIDENCE = Stage(
+    name="heart_evidence",
+    source="heart",
+    inputs={"push": HEART_VITERBI},
+    c=Streaming("stethos_heart"),
+    record=Record(np.int32, len(fixed_heart.UNITS), "stethos_judged_interval"),
+    reference=heart.judged_intervals,
+    fixed=fixed_heart.judged_intervals,
+    to_float=lambda rows: rows / fixed_heart.UNITS,
+    signal=lambda rows: rows[:, heart.SIGNAL + heart.STRENGTH],
+    min_snr_db=20,
+    events=INTERVALS,
+)
+
+HEART_SEGMENT = Stage(
+    name="heart_segment",
+    source="heart",
+    inputs={"judged": HEART_EVIDENCE},
     c=Streaming("stethos_interval", init=""),
     record=INTERVAL,
-    reference=lambda rated: rated[:, :-1],
-    fixed=lambda rated: rated[:, :-1],
+    reference=lambda judged: judged[:, : INTERVAL.width],
+    fixed=lambda judged: judged[:, : INTERVAL.width],
     job="segment",
     min_snr_db=40,
     events=INTERVALS,
-    meaning=SEGMENT_MEANING,
+    meaning=f"{SEGMENT_MEANING} The first beats come before the handler `heart` is sure of them.",
     handler="segment",
+)
+
+_READING = Record(np.int32, len(fixed_heart_rate.UNITS), "stethos_heart_rate_reading")
+_AT_EACH_SOUND = Events((heart_rate.TIME,), TOLERANCE)
+
+RATE_AND_RHYTHM = Stage(
+    name="rate_and_rhythm",
+    source="rhythm",
+    inputs={"push": HEART_EVIDENCE},
+    c=Streaming("stethos_rhythm"),
+    record=Record(np.int32, len(fixed_rhythm.UNITS), "stethos_rate_and_rhythm"),
+    reference=rhythm.rates_and_rhythms,
+    fixed=fixed_rhythm.rates_and_rhythms,
+    to_float=lambda rows: rows / fixed_rhythm.UNITS,
+    signal=lambda rows: rows[:, heart_rate.BPM],
+    min_snr_db=35,
+    events=_AT_EACH_SOUND,
+)
+
+BEAT_RATE = Stage(
+    name="beat_rate",
+    source="rhythm",
+    inputs={"push": RATE_AND_RHYTHM},
+    c=Streaming(_READING.struct, init=""),
+    record=_READING,
+    reference=lambda both: both[:, : rhythm.RHYTHM],
+    fixed=lambda both: both[:, : rhythm.RHYTHM],
+    to_float=lambda rows: rows / fixed_heart_rate.UNITS,
+    signal=lambda rows: rows[:, heart_rate.BPM],
+    min_snr_db=35,
+    events=_AT_EACH_SOUND,
+    meaning="A reading at each S1 and S2. Show bpm_q8 / 256 as beats per minute. It is 0 until a"
+    " heart and three periods have been heard, and again after 1.5 s without a beat.",
+    job="segment",
+    handler="heart_rate",
+)
+
+HEART = Stage(
+    name="heart",
+    source="heart",
+    inputs={"push": HEART_EVIDENCE},
+    c=Streaming("stethos_heart_signal", "self->heard = 0;"),
+    record=Record(np.int32, len(fixed_heart.SIGNAL_UNITS), "stethos_heart_signal"),
+    reference=heart.signals,
+    fixed=heart.signals,
+    to_float=lambda rows: rows / fixed_heart.SIGNAL_UNITS,
+    signal=lambda rows: rows[:, heart.STRENGTH],
+    min_snr_db=20,
+    events=Events((heart.TIME,), TOLERANCE, (heart.HEARD,)),
+    meaning="Whether a heart is being heard, at each beat and every 0.4 s without one. Show"
+    " strength_q8 as a meter, to help the user place the chest piece. While `heard` is 0 there is"
+    " no rate, rhythm or murmur verdict. It falls to 0 about 5 s after the chest piece is lifted.",
+    job="segment",
+)
+
+RHYTHM = Stage(
+    name="rhythm",
+    source="rhythm",
+    inputs={"push": RATE_AND_RHYTHM},
+    c=Streaming("stethos_rhythm_verdict", init=""),
+    record=Record(np.int32, rhythm.PERIODS + 1, "stethos_rhythm_verdict"),
+    reference=lambda both: both[:, rhythm.RHYTHM :],
+    fixed=lambda both: both[:, rhythm.RHYTHM :],
+    signal=lambda rows: rows[:, rhythm.LONGEST],
+    min_snr_db=25,
+    events=Events((rhythm.TIME,), TOLERANCE, (rhythm.VERDICT,)),
+    meaning="Whether the heart beats regularly, with each reading of its rate. The verdict rests on"
+    " the last minute or so of this heart, and is unknown for its first four beats.",
+    job="segment",
 )
 
 
 def heart_rate_of(segmenter: Stage, rated: Stage | None = None) -> Stage:
-    """The second stage of the job `segment`. It weighs periods by their confidence in `rated`."""
+    """The rate of any other method. It weighs the periods by their confidence in `rated`."""
     return Stage(
         name=segmenter.name.replace("segment", "heart_rate"),
         source="heart_rate",
         inputs={"push_rated": rated} if rated else {"push": segmenter},
         c=Streaming("stethos_heart_rate"),
-        record=Record(np.int32, len(fixed_heart_rate.UNITS), "stethos_heart_rate_reading"),
+        record=_READING,
         reference=heart_rate.heart_rates,
         fixed=fixed_heart_rate.heart_rates,
-        to_float=lambda rows: rows / fixed_heart_rate.UNITS,
-        signal=lambda rows: rows[:, heart_rate.BPM],
+        to_float=BEAT_RATE.to_float,
+        signal=BEAT_RATE.signal,
         min_snr_db=35,
-        events=Events((heart_rate.TIME,), TOLERANCE),
+        events=_AT_EACH_SOUND,
         meaning="A reading at each S1 and S2. Show bpm_q8 / 256 as beats per minute. It is 0 until"
         " three periods have been heard, and again after 1.5 s without a heart.",
         job="segment",
@@ -137,6 +231,3 @@ def heart_rate_of(segmenter: Stage, rated: Stage | None = None) -> Stage:
         handler=segmenter.handler.replace("segment", "heart_rate"),
         default_until=segmenter.default_until,
     )
-
-
-RHYTHM_HEART_RATE = heart_rate_of(RHYTHM_SEGMENT, RHYTHM_VITERBI)

@@ -102,6 +102,7 @@ def c_constants() -> Constants:
         "mean_cycle_middle_slices": cycle_map.MIDDLE,
         "mean_cycle_late_slices": cycle_map.LATE,
         "mean_cycle_longest_slice": cycle_map.LONGEST_SLICE,
+        "mean_cycle_without_heart": cycle_map.WITHOUT_HEART,
         "mean_cycle_kept": cycle_map.KEPT,
         "mean_cycle_held_bits": HELD_BITS,
         "mean_cycle_held_step_q2": HELD_STEP_Q2,

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Flags, Floats, Ints, Number
-from ..states import DIASTOLE, STATE, SYSTOLE, UNKNOWN
+from ..segment import heart
+from ..states import CONFIDENCE, DIASTOLE, STATE, SYSTOLE, UNKNOWN
 from .cycles import (
     AGEING,
     BANDS,
@@ -71,9 +72,16 @@ HEAD = 4
 """A record starts with the time that it reaches, the cycles found, the clean ones held, and the
 fewest of those that any slice was heard in. Then comes the mean cycle."""
 
+WITHOUT_HEART = -1
+"""While no heart is heard, a record has this as `HEARD`, and holds no cycle."""
+
 
 def cycle_maps(lost: Floats, bands: Floats, intervals: Floats) -> Floats:
-    """Gives a record with the mean cycle every 3 s, and one at the end."""
+    """Gives a record with the mean cycle every 3 s, and one at the end.
+
+    If the intervals are those of `heart`, only the cycles of the present stretch count, and a
+    record is also given as soon as the heart is gone.
+    """
     whole = intervals.astype(np.int64)
     cycles = held_cycles(whole, len(bands))
     levels = _slice_levels(_step_levels(lost, bands), cycles)
@@ -128,8 +136,8 @@ def _mean_cycle(cells: Floats) -> Floats:
 
 def held_cycles(intervals: Ints, frames: int) -> Ints:
     """Finds the whole cycles whose intervals are still in the history when they become known."""
-    first, last, _, now = intervals.T // STEP
-    named = intervals.copy()
+    named = intervals[:, :CONFIDENCE].copy()
+    first, last, _, now = named.T // STEP
     named[(first <= now - HISTORY) | (last >= np.minimum(now - 1, (frames - 1) // 2)), STATE] = (
         UNKNOWN
     )
@@ -178,7 +186,21 @@ def reports(
     intervals: Ints, ends: Ints, cells: NDArray[Number], ranks: NDArray[Number], clean: Flags
 ) -> Iterator[tuple[list[int], NDArray[Number]]]:
     """Yields the head of each record, and the cells of the best clean cycles up to its time."""
-    for time in report_times(intervals):
-        found = ends <= time
+    for start, time in _spans(intervals):
+        if start is None:
+            yield [time, 0, 0, WITHOUT_HEART], cells[:0]
+            continue
+        found = (start < ends) & (ends <= time)
         held = cells[best_cycles(ranks, found & clean, KEPT)]
         yield [time, int(found.sum()), len(held), int((held > 0).sum(axis=0).min())], held
+
+
+def _spans(intervals: Ints) -> list[tuple[int | None, int]]:
+    """Where each record's cycles begin, or None if no heart is heard, and the record's time."""
+    *due, last = report_times(intervals[:, :CONFIDENCE])
+    if intervals.shape[1] <= heart.SIGNAL:
+        return [(0, time) for time in [*due, last]]
+    times, heard, _, starts = intervals[:, heart.SIGNAL :].T
+    gone = times[np.diff(heard, prepend=0) < 0]
+    start_at = dict(zip(times[heard > 0].tolist(), starts[heard > 0].tolist(), strict=True))
+    return [(start_at.get(time), time) for time in [*sorted({*due, *gone.tolist()}), last]]

@@ -13,7 +13,18 @@ from ..arrays import Floats, Ints, Number
 from ..models.model import Model
 from ..states import S1
 from . import verdict
-from .cycle_map import CELLS, CLEAN, HEAD, HEARD, LEVELS, PHASES, SLICE_STATES, SLICES, by_phase
+from .cycle_map import (
+    CELLS,
+    CLEAN,
+    HEAD,
+    HEARD,
+    LEVELS,
+    PHASES,
+    SLICE_STATES,
+    SLICES,
+    WITHOUT_HEART,
+    by_phase,
+)
 from .cycles import BANDS, SPREADS, STATES
 
 RANGE = 22
@@ -159,6 +170,7 @@ def decide(
     """
     scores = odds[:, MURMUR_ODDS]
     doubts = {
+        verdict.NO_HEART: records[:, HEARD] == WITHOUT_HEART,
         verdict.FEW_CYCLES: records[:, CLEAN] < verdict.FEWEST_CYCLES,
         verdict.GAPS: records[:, HEARD] < FEWEST_HEARD,
         verdict.NOISE: odds[:, POOR_ODDS] > np.where(scores > prior, scores, 0),

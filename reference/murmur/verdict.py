@@ -19,8 +19,8 @@ END, FOUND, CLEAN, VERDICT, SYSTOLIC_CLASS, DIASTOLIC_CLASS, SCORE, PROBABILITY 
 REASON, GRADE = 8, 9
 """Two more columns, which only the default method has. Each is 0 where it does not apply."""
 
-REASONS = ("few_cycles", "gaps", "noise")
-FEW_CYCLES, GAPS, NOISE = range(1, 1 + len(REASONS))
+REASONS = ("few_cycles", "gaps", "noise", "no_heart")
+FEW_CYCLES, GAPS, NOISE, NO_HEART = range(1, 1 + len(REASONS))
 """These say why a verdict is `unknown`."""
 
 GRADES = ("soft", "loud")

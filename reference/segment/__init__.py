@@ -1,4 +1,4 @@
-"""Segmentation finds S1, systole, S2 and diastole in a recording, and from them the heart rate.
+"""Segmentation finds S1, systole, S2 and diastole in a recording, and from them rate and rhythm.
 
 The default method is this chain. Each module's twin in `fixedpoint` and in C has the same name.
 
@@ -9,5 +9,8 @@ The default method is this chain. Each module's twin in `fixedpoint` and in C ha
    small MLPs, which `state_logits` runs.
 5. `viterbi` finds the likeliest sequence of states, given how long each may last (`durations`).
    It gives intervals, each with a confidence.
-6. `heart_rate` takes a trimmed mean of the periods between the sounds. Every method ends with it.
+6. `heart` adds up the confidences to judge whether a heart is being heard. Without one there are
+   no states, no rate, no rhythm and no murmur verdict.
+7. `heart_rate` takes a trimmed mean of the periods between the sounds. Other methods end with it.
+8. `rhythm` says whether the periods are regular. If they are not, it takes their plain mean.
 """

@@ -17,11 +17,8 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints, Number
 from ..states import DIASTOLE, END, S1, S2, START, SYSTOLE, UNKNOWN
-from . import durations
 from .contrast import STEP
-from .durations import LONGEST, PHASES, POSSIBLE
-
-TEMPOS = len(LONGEST)
+from .durations import DURATIONS, PHASES, TEMPOS, Durations
 
 LAG, STRIDE = 46, 10
 """Every STRIDE steps, those more than LAG steps old are settled."""
@@ -53,7 +50,7 @@ class PathCosts(Generic[Number]):
     heart is reported only once the leads of a beat in view add up to `lock`.
     """
 
-    durations: NDArray[Number]
+    durations: Durations[Number]
     ceiling: float
     idle: float
     switch: float
@@ -64,7 +61,7 @@ class PathCosts(Generic[Number]):
 
 
 PATH_COSTS = PathCosts(
-    durations.COSTS, ceiling=6.0, idle=0.25, switch=24.0, edge=12.0, tempo=10.0, sure=4.0, lock=18.0
+    DURATIONS, ceiling=6.0, idle=0.25, switch=24.0, edge=12.0, tempo=10.0, sure=4.0, lock=18.0
 )
 
 
@@ -76,8 +73,9 @@ class _Search(Generic[Number]):
 
     def __init__(self, path_costs: PathCosts[Number]) -> None:
         self._path_costs: PathCosts[Number] = path_costs
-        self._ending = np.where(POSSIBLE, path_costs.durations, _NEVER)
-        self._overdue = np.where(np.arange(POSSIBLE.shape[2]) < LONGEST[..., None], 0, _NEVER)
+        durations, longest = path_costs.durations, path_costs.durations.longest
+        self._ending = np.where(durations.possible, durations.costs, _NEVER)
+        self._overdue = np.where(np.arange(longest.max()) < longest[..., None], 0, _NEVER)
         self._open = np.full_like(self._ending, path_costs.edge)
         self._ended = np.full_like(self._ending[..., 0], path_costs.edge)
         self._idle = 0
@@ -190,7 +188,7 @@ def search(
 
 
 def rated_intervals(
-    scores: Floats, kinds: Ints = NAMED, path_costs: PathCosts[np.float64] = PATH_COSTS
+    scores: Floats, kinds: Ints = UNNAMED, path_costs: PathCosts[np.float64] = PATH_COSTS
 ) -> Floats:
     """Turns the rows of `state_logits` into intervals, each with a confidence from 0 to 1.
 

@@ -90,6 +90,7 @@ def test_the_page_is_self_contained_and_escapes_names(page):
         "data:audio",
         "data:audio",
         "data:image",
+        "data:image",
     ]
     original, denoised = (
         soundfile.read(io.BytesIO(base64.b64decode(source.partition(",")[2])))[0]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support import assert_bit_exact
 
-from stethos.codegen.stages.murmur import CYCLE_MAP
+from stethos.codegen.stages.murmur import MEAN_CYCLE
 from stethos.fixedpoint.murmur import cycle_map as fixed
 from stethos.reference import synth
 from stethos.reference.murmur import cycle_map
@@ -97,4 +97,4 @@ def test_a_cycle_that_has_left_the_history_is_not_used(last):
 def test_c_agrees_with_gaps_at_any_rate():
     rng = np.random.default_rng(0)
     hearts = [synth.to_samples(synth.heart(20, bpm).signal) for bpm in (36, (60, 200))]
-    assert_bit_exact([CYCLE_MAP], *(through_front_end(lose_packets(x, rng, 0.2)) for x in hearts))
+    assert_bit_exact([MEAN_CYCLE], *(through_front_end(lose_packets(x, rng, 0.2)) for x in hearts))

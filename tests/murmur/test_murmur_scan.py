@@ -6,7 +6,7 @@ from stethos import read_audio
 from stethos._murmur import Murmur, murmur_of
 from stethos.board_sim.running.backends import Runner
 from stethos.codegen.pipelines.pipeline import Pipeline
-from stethos.codegen.stages.murmur import MURMUR_SCAN
+from stethos.codegen.stages.murmur import HEART_MURMUR
 from stethos.reference import RATE, synth
 from stethos.reference.murmur.verdict import CLASSES, END, PRESENT, VERDICT
 from stethos.training.dataset import load_recordings
@@ -17,11 +17,11 @@ from stethos.training.mixing import add_sound
 
 @pytest.fixture(scope="module")
 def runner():
-    return Runner(Pipeline([MURMUR_SCAN]))
+    return Runner(Pipeline([HEART_MURMUR]))
 
 
 def judge(runner, signal, peak_dbfs=-6.0):
-    return murmur_of(runner.run(synth.to_samples(signal, peak_dbfs))["murmur_scan"])
+    return murmur_of(runner.run(synth.to_samples(signal, peak_dbfs))["heart_murmur"])
 
 
 @pytest.mark.parametrize("name", CLASSES)
@@ -36,7 +36,7 @@ def test_a_systolic_and_a_diastolic_murmur():
     both = ("mid-systolic", "early-diastolic")
     signal = synth.heart(8, murmurs=both).signal
     for backend in ("reference", "fixed", "c"):
-        assert judge(Runner(Pipeline([MURMUR_SCAN]), backend), signal).classes == both
+        assert judge(Runner(Pipeline([HEART_MURMUR]), backend), signal).classes == both
 
 
 @pytest.mark.parametrize("extras", [[], ["s3"], ["s4"], ["click"], ["split"], ["s3", "s4"]])
@@ -76,7 +76,7 @@ def test_a_short_clip_is_unknown(runner):
 
 def test_verdicts_come_every_three_seconds(runner):
     signal = synth.heart(14, murmurs=["late-diastolic"]).signal
-    records = runner.run(synth.to_samples(signal))["murmur_scan"]
+    records = runner.run(synth.to_samples(signal))["heart_murmur"]
     assert len(records) == 5
     assert np.abs(np.diff(records[:-1, END]) / RATE - 3).max() < 0.8
     assert (records[1:, VERDICT] == PRESENT).all()
@@ -108,7 +108,7 @@ def test_valve_disease_between_digital_silences(runner, condition, timing):
 def test_devices_change_no_verdict(runner, condition, murmurs):
     x = synth.to_samples(synth.heart(12, murmurs=murmurs).signal, -20).astype(float)
     samples = through_front_end(CONDITIONS[condition](x, np.random.default_rng(0)))
-    found = murmur_of(runner.run(samples)["murmur_scan"])
+    found = murmur_of(runner.run(samples)["heart_murmur"])
     assert found.verdict == ("present" if murmurs else "absent")
 
 
@@ -117,7 +117,7 @@ def test_a_systole_that_is_always_lost_is_unknown(runner):
     x = synth.to_samples(heart.signal)
     for start, _, _ in np.round(heart.states[heart.states[:, 2] == 2] * RATE).astype(int):
         x[start + 200 :][:400] = 0
-    found = murmur_of(runner.run(through_front_end(x))["murmur_scan"])
+    found = murmur_of(runner.run(through_front_end(x))["heart_murmur"])
     assert found == Murmur("unknown", 0.25, (), "too much of the sound was lost")
 
 
@@ -138,18 +138,18 @@ def test_a_heart_that_is_barely_heard_is_unknown(runner, data):
 
 def test_c_agrees_on_every_class():
     hearts = [synth.heart(5, 100, murmurs=[name]).signal for name in CLASSES]
-    assert_bit_exact([MURMUR_SCAN], *map(synth.to_samples, hearts))
+    assert_bit_exact([HEART_MURMUR], *map(synth.to_samples, hearts))
 
 
 def test_budget():
     samples = synth.to_samples(synth.heart(10, 160, murmurs=["holosystolic"]).signal)
-    _, cycles = budget([MURMUR_SCAN], samples)
-    assert cycles["cycle_map"] + cycles["murmur_scan"] < 115_000
+    _, cycles = budget([HEART_MURMUR], samples)
+    assert cycles["mean_cycle"] + cycles["heart_murmur"] < 115_000
 
 
 def test_real_recordings(runner, data):
     def found(samples):
-        return murmur_of(runner.run(samples)["murmur_scan"])
+        return murmur_of(runner.run(samples)["heart_murmur"])
 
     wanted = {"systolic_timing": "holosystolic", "diastolic_timing": "", "grade": "iii/vi"}
     loud = [r for r in load_recordings([data / "circor"]) if wanted.items() <= r.labels.items()]

@@ -138,7 +138,7 @@ def test_times_and_heart_rate_are_right_at_every_input_rate(exported, rate):
     last = np.zeros(2, np.int32)
     c.last_rate(rate, ffi.from_buffer(samples), len(samples), ffi.from_buffer(last))
     at_4_khz = samples if rate == 4000 else to_firmware_rate(samples.astype(np.int64), rate)
-    readings = Pipeline(select(["segment"])).run_fixed(at_4_khz)["rhythm_heart_rate"]
+    readings = Pipeline(select(["segment"])).run_fixed(at_4_khz)["beat_rate"]
     assert list(last) == list(readings[-1, :2])
     assert 14.0 < last[0] / 4000 <= 15.0
     assert last[1] / 256 == pytest.approx(120, rel=0.02)
@@ -150,7 +150,7 @@ def test_a_new_recording_starts_before_times_overflow(exported):
     samples, left = synth.to_samples(synth.heart(10.0, 120.0).signal), 12_345
     last = np.zeros(2, np.int32)
     c.last_rate_after_limit(ffi.from_buffer(samples), len(samples), left, ffi.from_buffer(last))
-    readings = Pipeline(select(["segment"])).run_fixed(samples[left:])["rhythm_heart_rate"]
+    readings = Pipeline(select(["segment"])).run_fixed(samples[left:])["beat_rate"]
     assert list(last) == list(readings[-1, :2])
 
 

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+import scipy
 
 from stethos.fixedpoint.segment import heart_rate as fixed
+from stethos.fixedpoint.segment import heart_rate as fixed_heart_rate
 from stethos.reference import RATE
 from stethos.reference.segment.heart_rate import heart_rates, overall_rate
 
@@ -61,3 +63,13 @@ def test_no_period_spans_a_short_unknown_stretch():
 
 def test_two_beats_give_no_rate():
     assert overall_rate(heart_rates(beats([0.8] * 2))) is None
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_heart_rate_is_scipys_trimmed_mean(seed):
+    starts = np.cumsum(np.random.default_rng(seed).integers(2400, 4000, 11))
+    readings = fixed_heart_rate.heart_rates(
+        np.array([(at, at + 400, 1, at + 400) for at in starts])
+    )
+    mean = scipy.stats.trim_mean(np.diff(starts), 0.3)
+    assert readings[-1, 1] / 256 == pytest.approx(60 * 4000 / mean, abs=0.01)

@@ -32,6 +32,7 @@ def recordings(tmp_path_factory):
     return load_recordings([folder])
 
 
+@pytest.mark.exhaustive
 def test_a_small_folder_fits_models_that_score_well_on_other_patients(recordings):
     held_out = [recordings[2], recordings[7], recordings[-1]]
     fitted = RECIPE.fit([r for r in recordings if r not in held_out], Context(Models()))

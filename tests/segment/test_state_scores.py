@@ -6,7 +6,7 @@ from support import float_and_fixed
 
 from stethos.codegen.models.model_file import Models
 from stethos.codegen.stages.legacy.segment import STATE_SCORES
-from stethos.codegen.stages.segment import RHYTHM_SCORES
+from stethos.codegen.stages.segment import HEART_SCORES
 from stethos.reference import synth
 from stethos.reference.segment.contrast import FEATURES, STEP
 from stethos.reference.segment.state_logits import LOOKAHEAD, STATES
@@ -15,7 +15,7 @@ from stethos.training.segment.tracks import SOME_HEART_STATE, UNLABELLED
 
 FEATURE_ROWS = np.random.default_rng(0).normal(0, 3, (150, FEATURES))
 
-both = pytest.mark.parametrize("stage", [RHYTHM_SCORES, STATE_SCORES], ids=lambda s: s.name)
+both = pytest.mark.parametrize("stage", [HEART_SCORES, STATE_SCORES], ids=lambda s: s.name)
 
 
 def shipped(stage):
@@ -23,12 +23,10 @@ def shipped(stage):
 
 
 def test_the_stage_computes_what_is_fitted():
-    models = shipped(RHYTHM_SCORES)
+    models = shipped(HEART_SCORES)
     net = [[(layer.weights.T, layer.biases) for layer in model.core.layers] for model in models]
     fitted = logits(net, np.stack([FEATURE_ROWS.T, -FEATURE_ROWS.T], axis=2))[..., 0].T
-    assert np.allclose(
-        RHYTHM_SCORES.reference(FEATURE_ROWS, *models)[:, :STATES], fitted, atol=1e-3
-    )
+    assert np.allclose(HEART_SCORES.reference(FEATURE_ROWS, *models)[:, :STATES], fitted, atol=1e-3)
 
 
 @both
@@ -46,7 +44,7 @@ def test_the_loss_counts_the_states_that_a_label_allows(label, chance):
     assert cross_entropy(scores, np.array([[label]])) == pytest.approx(-np.log(chance), abs=1e-5)
 
 
-@pytest.mark.parametrize(("stage", "most"), [(STATE_SCORES, 0.05), (RHYTHM_SCORES, 0.15)])
+@pytest.mark.parametrize(("stage", "most"), [(STATE_SCORES, 0.05), (HEART_SCORES, 0.15)])
 def test_integers_follow_float(stage, most):
     wanted, got = float_and_fixed(stage, synth.to_samples(synth.heart(4).signal))
     assert np.abs(wanted - got).mean() < most

@@ -10,11 +10,18 @@ from stethos.board_sim.running.host import HostLibrary
 from stethos.board_sim.verification import block_sizes
 from stethos.codegen.models.model_file import Models
 from stethos.codegen.pipelines.pipeline import Pipeline
-from stethos.codegen.stages.legacy.segment import HEART_RATE, SEGMENT, STATE_SCORES
-from stethos.codegen.stages.segment import RHYTHM_HEART_RATE, RHYTHM_SCORES, RHYTHM_SEGMENT
+from stethos.codegen.stages.legacy.segment import (
+    HEART_RATE,
+    RHYTHM_HEART_RATE,
+    RHYTHM_SCORES,
+    RHYTHM_SEGMENT,
+    SEGMENT,
+    STATE_SCORES,
+)
+from stethos.codegen.stages.segment import BEAT_RATE, HEART, HEART_SCORES, HEART_SEGMENT, RHYTHM
 from stethos.reference import RATE, synth
 from stethos.reference.segment.contrast import STEP
-from stethos.reference.segment.durations import COSTS, LONGEST, PHASES, SHORTEST
+from stethos.reference.segment.durations import DURATIONS, PHASES
 from stethos.reference.segment.heart_rate import heart_rates, overall_rate
 from stethos.reference.segment.state_logits import LOOKAHEAD, STATES, known_at
 from stethos.reference.segment.viterbi import (
@@ -28,6 +35,7 @@ from stethos.reference.segment.viterbi import (
     rated_intervals,
 )
 
+SHORTEST, LONGEST, COSTS = DURATIONS.shortest, DURATIONS.longest, DURATIONS.costs
 CYCLE = [1] * 6 + [2] * 9 + [3] * 5 + [4] * 16
 
 
@@ -124,7 +132,11 @@ def test_any_scores_give_a_gapless_cycle_in_time(seed):
 
 @pytest.mark.parametrize(
     "stages",
-    [(STATE_SCORES, SEGMENT, HEART_RATE), (RHYTHM_SCORES, RHYTHM_SEGMENT, RHYTHM_HEART_RATE)],
+    [
+        (STATE_SCORES, SEGMENT, HEART_RATE),
+        (RHYTHM_SCORES, RHYTHM_SEGMENT, RHYTHM_HEART_RATE),
+        (HEART_SCORES, HEART_SEGMENT, BEAT_RATE, HEART, RHYTHM),
+    ],
 )
 def test_c_agrees_on_the_doubtful_scores_of_a_damaged_model(stages):
     scores, *results = stages

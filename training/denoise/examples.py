@@ -25,7 +25,7 @@ from ..masks.examples import (
 )
 from ..mixing import decibels_down
 from ..recipe import NotEnoughData
-from ..segment import made_sounds
+from ..segment import synthetic_sounds
 from .noises import MURMUR_BAND_HZ, during, steady_noise, words
 
 SNR_DB = (-3, 14)
@@ -47,12 +47,12 @@ NOISES = {
 MOST_PACE = {"noise": 1.5, "lung": 1.15, "handling": 1.25}
 
 _OTHERS: list[Callable[[np.random.Generator], Floats]] = [
-    made_sounds.babble,
-    made_sounds.breath,
-    made_sounds.hum,
-    made_sounds.music,
-    made_sounds.surf,
-    made_sounds.ticks,
+    synthetic_sounds.babble,
+    synthetic_sounds.breath,
+    synthetic_sounds.hum,
+    synthetic_sounds.music,
+    synthetic_sounds.surf,
+    synthetic_sounds.ticks,
 ]
 
 ALONE, MURMUR_ALONE, MADE_MURMUR_ALONE = 0.04, 0.22, 0.45

@@ -68,8 +68,7 @@ def measure(recordings: Sequence[Recording], context: Context) -> list[Trial]:
         trial = Trial(recording.collection, _murmur_label(recording), {}, {})
         for name, samples in inputs.items():
             outputs = runner.run(samples)
-            intervals, readings = (outputs[stage.name] for stage in segment[:2])
-            found = segmentation(intervals, readings, len(samples) / RATE).states
+            found = segmentation((outputs[s.name] for s in segment), len(samples) / RATE).states
             trial.counts[name] = sound_counts(recording.states, np.reshape(found, (-1, 3)))
             trial.verdicts[name] = murmur_of(*(outputs[stage.name] for stage in murmur)).verdict
         return trial

@@ -16,7 +16,7 @@ from ..disease.findings import Findings
 from ..disease.sounds import log_uniform
 from ..microphones import Microphone, draw_response
 from ..mixing import headroom
-from ..segment.made_sounds import made_heart
+from ..segment.synthetic_sounds import synthetic_heart
 
 EXAMPLE_S = 5.12
 """A whole number of hops of either spectrum."""
@@ -72,7 +72,7 @@ def any_heart(recording: Recording, rng: np.random.Generator) -> Patient:
     """An excerpt of that heart, at times with a disease added, or else a synthetic patient."""
     chance = rng.random()
     if chance < 0.02:
-        simple = made_heart(rng)
+        simple = synthetic_heart(rng)
         return Patient(simple.signal[:LENGTH], np.zeros((0, 3)), Findings(), np.zeros(LENGTH))
     if chance < 0.08:
         return sick_heart(rng, EXAMPLE_S)

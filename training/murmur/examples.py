@@ -15,7 +15,15 @@ from ..mixing import add_sound, fit_16_bits
 from .mixing import EXTRAS, add_extra, add_murmur, other_stethoscope, synthetic_heart
 
 Recorded = Literal[
-    "patients", "normal", "manikin", "valves", "textbook", "no_heart", "doubtful", "likely"
+    "patients",
+    "adults",
+    "normal",
+    "manikin",
+    "valves",
+    "textbook",
+    "no_heart",
+    "doubtful",
+    "likely",
 ]
 """Real recordings are sorted by the kind of label that they have."""
 
@@ -39,6 +47,7 @@ class Truth:
     """`classes` is empty for a murmur of unknown timing. `extra` is a sound that is no murmur.
 
     `loud` is a murmur's grade, where that is known. `valves` are the diseases of a diagnosis.
+    `collection` is given for the sounds whose figures are also wanted by collection.
     """
 
     source: Source
@@ -48,6 +57,7 @@ class Truth:
     extra: synth.Extra | None = None
     loud: bool | None = None
     valves: tuple[str, ...] = ()
+    collection: str = ""
 
     @property
     def phases(self) -> list[bool]:
@@ -64,10 +74,15 @@ Example = Callable[[], tuple[Truth, Samples]]
 
 
 def truth_of(recording: Recording) -> Truth | None:
-    """What its labels say: `murmur` with its timing, a normal `diagnosis`, or a manikin `label`."""
+    """What its labels say: `murmur` with its timing, a normal `diagnosis`, or a manikin `label`.
+
+    A table that gives only a murmur's `phase`, as CinC's does for its adults, is a source apart.
+    """
     labels, patient = recording.labels, recording.patient
     if recording.kind != "heart" or recording.scoring_only:
         return None
+    if "phase" in labels and labels.get("murmur") in ("present", "absent"):
+        return Truth("adults", patient, labels["murmur"] == "present")
     if labels.get("murmur") == "absent":
         return Truth("patients", patient, False)
     if labels.get("murmur") == "present":
@@ -77,7 +92,7 @@ def truth_of(recording: Recording) -> Truth | None:
             "patients", patient, True, tuple(t for t in timings if t in CLASSES), loud=loud
         )
     if labels.get("diagnosis") == "normal" and labels.get("quality") != "poor":
-        return Truth("normal", patient, False)
+        return Truth("normal", patient, False, collection=recording.collection)
     label = labels.get("label", "")
     if (name := label.removesuffix(" murmur").replace(" ", "-")) in CLASSES:
         return Truth("manikin", patient, True, (name,))
@@ -113,14 +128,17 @@ def examples(recordings: Sequence[Recording], seed: int, *, fitting: bool) -> li
 def other_examples(recordings: Sequence[Recording], seed: int) -> list[Example]:
     """Recordings with a diagnosis of the valves, real breath alone, and normal hearts under it."""
     breaths = [r for r in recordings if r.kind == "lung" and "label" not in r.labels]
-    chosen = [partial(_as_recorded, r, Truth("no_heart", r.patient, False)) for r in breaths]
+    chosen = [
+        partial(_as_recorded, r, Truth("no_heart", r.patient, False, collection=r.collection))
+        for r in breaths
+    ]
     for r in recordings:
         if r.valves is not None:
             source: Source = "textbook" if r.is_clip else "valves"
             truth = Truth(source, r.patient, bool(r.valves), valves=r.valves)
             chosen.append(partial(_as_recorded, r, truth))
     for r, truth in labelled(recordings):
-        if breaths and not truth.present and truth.source != "manikin":
+        if breaths and not truth.present and truth.source in ("patients", "normal"):
             chosen.append(partial(_under_breath, r, truth, breaths, r.rng(seed, "under breath")))
     return [*chosen]
 

@@ -14,6 +14,7 @@ from .examples import Truth
 
 SOURCE_WEIGHTS = {
     "patients": 1.0,
+    "adults": 0.6,
     "normal": 0.8,
     "no_heart": 0.8,
     "added": 0.5,

@@ -18,7 +18,15 @@ from . import augmentations
 from .augmentations import LabelledSound
 from .examples import Truth, annotated_excerpt, truth_of
 
-COPIES = {"murmur": 16, "patients": 6, "normal": 8, "manikin": 8, "doubtful": 3, "likely": 8}
+COPIES = {
+    "murmur": 16,
+    "patients": 6,
+    "adults": 6,
+    "normal": 8,
+    "manikin": 8,
+    "doubtful": 3,
+    "likely": 8,
+}
 """How often a recording is heard through a microphone: by its source, unless it has a murmur."""
 
 ANNOTATED_COPIES = {

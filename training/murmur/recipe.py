@@ -5,12 +5,12 @@ from itertools import chain
 
 import numpy as np
 
-from ..._murmur import murmur_of
+from ..._murmur import last_record, murmur_of
 from ...board_sim.running.backends import Runner
 from ...codegen.models.model_file import StoredModel
 from ...codegen.pipelines.pipeline import Pipeline
 from ...codegen.pipelines.registry import of_method
-from ...codegen.stages.murmur import CYCLE_MAP, MURMUR_SCAN
+from ...codegen.stages.murmur import HEART_MURMUR, MEAN_CYCLE
 from ...codegen.stages.paper.murmur import MAXIMA, MURMUR_PAPER, TYPICAL_SPWVD
 from ...fixedpoint.murmur.legacy import typical_cycle as fixed_typical_cycle
 from ...fixedpoint.murmur.paper import maxima as fixed_maxima
@@ -29,6 +29,7 @@ from .examples import Example, Truth, examples, labelled, other_examples
 from .networks import LabelledCycle, fit_networks
 from .practice import TrainingExample, training_set
 from .scores import Trial, figures
+from .staying_on import Check, checks
 
 FEWEST_RECORDINGS = 3
 """A fit needs this many recordings with a murmur, and as many without."""
@@ -51,18 +52,18 @@ def fit(recordings: Sequence[Recording], context: Context) -> dict[str, StoredMo
     used = [recording for recording in recordings if recording.kind != "noise"]
     default = fit_networks(labelled_cycles(used, context), context.seed, used)
     paper = _fit_paper([recording for recording, _ in pairs], context)
-    names = [slot.name for slot in (*MURMUR_SCAN.models, *MURMUR_PAPER.models)]
+    names = [slot.name for slot in (*HEART_MURMUR.models, *MURMUR_PAPER.models)]
     return dict(zip(names, [*default, *paper], strict=True))
 
 
 def labelled_cycles(recordings: Sequence[Recording], context: Context) -> list[LabelledCycle]:
     """Gives each sound's last mean cycle, and for some also the first that allows a verdict."""
-    runner = Runner(Pipeline([CYCLE_MAP], context.models))
+    runner = Runner(Pipeline([MEAN_CYCLE], context.models))
 
     def run(numbered: tuple[int, TrainingExample]) -> list[LabelledCycle]:
         number, make = numbered
         sound, samples = make()
-        means = runner.run(samples)[CYCLE_MAP.name]
+        means = runner.run(samples)[MEAN_CYCLE.name]
         means = means[
             (means[:, CLEAN] >= FEWEST_CYCLES) & (means[:, cycle_map.HEARD] >= FEWEST_HEARD)
         ]
@@ -109,7 +110,7 @@ def _fit_paper(recordings: Sequence[Recording], context: Context) -> list[Stored
     ]
 
 
-def measure(recordings: Sequence[Recording], context: Context) -> list[Trial]:
+def measure(recordings: Sequence[Recording], context: Context) -> list[Trial | Check]:
     stages = {
         method: stage
         for method in context.methods
@@ -134,12 +135,17 @@ def measure(recordings: Sequence[Recording], context: Context) -> list[Trial]:
             if truth.is_recorded and number % every == 0:
                 in_float = murmur_of(floats[method].run(samples)[stage.name]).verdict
             verdicts = outputs[stage.name]
-            trials.append(Trial(method, truth, murmur_of(verdicts), verdicts[-1, SCORE], in_float))
+            score = last_record(verdicts)[SCORE]
+            trials.append(Trial(method, truth, murmur_of(verdicts), score, in_float))
         return trials
 
     chosen = examples(recordings, context.seed, fitting=False)
     chosen += other_examples(recordings, context.seed)
-    return list(chain(*context.map(run, enumerate(chosen))))
+    rows: list[Trial | Check] = list(chain(*context.map(run, enumerate(chosen))))
+    if default := stages.get("default"):
+        alone = Runner(Pipeline([default], context.models))
+        rows += checks("default", lambda x: alone.run(x)[default.name], recordings, context)
+    return rows
 
 
 RECIPE = Recipe("murmur", measure, figures, fit, needs=("segment",))

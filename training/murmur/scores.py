@@ -14,6 +14,7 @@ from ...reference.murmur.verdict import CLASSES, DIASTOLIC
 from ..scoring import fraction, interval
 from .examples import Truth
 from .mixing import EXTRAS
+from .staying_on import Check, staying_on_figures
 
 PATIENT_CLASSES = ("early-systolic", "mid-systolic", "holosystolic")
 """The classes that CirCor has enough of."""
@@ -151,7 +152,13 @@ def _called_diastolic(trial: Trial) -> bool:
 
 
 def _normal(trials: Sequence[Trial]) -> Any:
-    return _fraction("called_present", trials, _called_present)
+    figures = _fraction("called_present", trials, _called_present)
+    if names := sorted({trial.truth.collection for trial in trials} - {""}):
+        figures["called_present_by_collection"] = {
+            name: fraction([_called_present(t) for t in trials if t.truth.collection == name])
+            for name in names
+        }
+    return figures
 
 
 def _manikin(trials: Sequence[Trial]) -> Any:
@@ -187,6 +194,7 @@ def _synthetic(trials: Sequence[Trial]) -> dict[str, Any]:
 
 _BY_SOURCE: dict[str, Callable[[Sequence[Trial]], dict[str, Any]]] = {
     "patients": _detection,
+    "adults": _detection,
     "normal": _normal,
     "manikin": _manikin,
     "added": _synthetic,
@@ -199,10 +207,43 @@ _BY_SOURCE: dict[str, Callable[[Sequence[Trial]], dict[str, Any]]] = {
 }
 
 
-def figures(trials: Sequence[Trial]) -> dict[str, Any]:
-    """By method, then by the source of the sounds."""
-    methods = dict.fromkeys(trial.method for trial in trials)
-    return {method: _figures([t for t in trials if t.method == method]) for method in methods}
+def figures(rows: Sequence[Trial | Check]) -> dict[str, Any]:
+    """The figures are given by method, and then by group.
+
+    Each group has `recordings` and the fraction that is `unknown`. A key that ends in `_interval`
+    is a 95% bootstrap interval over patients.
+
+    - `patients`, and `adults` for tables with a `phase` column: `auc`, `balanced_accuracy`,
+      `sensitivity` and `specificity`, where `unknown` counts as wrong. `calibration_error` is over
+      ten bins. `timing` is the balanced accuracy over early-, mid- and holosystolic, with a missed
+      murmur as wrong. There are also `timing_when_detected` and `grade_when_detected`.
+      `diastolic_class` is the fraction that get one, of those `labelled` with a diastolic murmur
+      and of those labelled `systolic_only`.
+    - `normal`, the good recordings with that diagnosis, and `no_heart`, real breath alone:
+      `called_present`, and `called_present_by_collection`.
+    - `patients_under_breath`, `normal_under_breath`: the same, for hearts without a murmur to which
+      real breath is added at 0 dB.
+    - `manikin`: `right` is the fraction with just the right class, or rightly with none.
+    - `added`, `synthetic`: that fraction for each kind of synthetic sound, put into normal
+      recordings and into synthetic hearts. `not_called_present` is for the four extra sounds.
+    - `valves`, for tables with `valves` and `patient`: by patient, the `auc` of the highest score
+      at any site, `patients_found` and `diastolic_class_in_ar_or_ms`. `normal_flagged` is by
+      recording.
+    - `textbook`: `called_present` by diagnosis, for teaching clips.
+    - `float`: how often the reference gives the `same_verdict`, on a sample.
+    - `staying_on`, for the default method, if there are noise clips. The air is hiss, noise clips
+      or silence, 0 to 40 dB below the chest. `verdict_in_an_hour_of_hiss` and `_of_noise` are the
+      fractions of records that are not `unknown`. `withdrawn_within_10_s` counts from leaving the
+      chest. `next_patient_as_from_a_fresh_start` compares the last verdict on a patient alone with
+      that after a patient of the other kind and 5 s of air.
+    """
+    result = {}
+    for method in dict.fromkeys(row.method for row in rows):
+        own = [row for row in rows if row.method == method]
+        result[method] = _figures([row for row in own if isinstance(row, Trial)])
+        if checks := [row for row in own if isinstance(row, Check)]:
+            result[method]["staying_on"] = staying_on_figures(checks)
+    return result
 
 
 def _figures(trials: Sequence[Trial]) -> dict[str, Any]:

@@ -13,9 +13,10 @@ from ...reference.arrays import Singles
 from ...reference.segment.contrast import FEATURES
 from ...reference.segment.rhythm_scores import CHANNELS, SPACINGS
 from ...reference.segment.state_logits import STATES
+from ...reference.states import S1
 from .. import trainer
 from ..trainer import Layers
-from .tracks import SOME_HEART_STATE, UNLABELLED, Labels
+from .tracks import AFTER_S1, SOME_HEART_STATE, UNLABELLED, Labels
 
 HIDDEN = (24, 20, 20, 20, 24, 24)
 FEATURE_GAIN = 0.3
@@ -55,7 +56,8 @@ def cross_entropy(scores: Any, labels: Any) -> Any:
     jax = trainer.load_jax()
     odds = jax.numpy.exp((scores - jax.lax.stop_gradient(scores.max(axis=0))).clip(min=-30))
     any_heart = (labels == SOME_HEART_STATE) & (_STATES > 0)
-    allowed = (labels == _STATES) | (labels == UNLABELLED) | any_heart
+    after_s1 = (labels == AFTER_S1) & (_STATES > S1)
+    allowed = (labels == _STATES) | (labels == UNLABELLED) | any_heart | after_s1
     return jax.numpy.log(odds.sum(axis=0) / (odds * allowed).sum(axis=0)).mean()
 
 

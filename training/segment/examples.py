@@ -23,20 +23,23 @@ USES = 3
 """An excerpt costs as much to make as to learn from, so it goes into this many batches."""
 
 FRACTIONS = {
-    "clean": 0.29,
-    "heard": 0.24,
-    "diseased": 0.07,
-    "plain": 0.012,
-    "plain_heard": 0.008,
-    "sick": 0.15,
-    "simple": 0.035,
-    "clips": 0.07,
-    "chests": 0.05,
-    "made_noise": 0.06,
+    "clean": 0.22,
+    "heard": 0.19,
+    "low_rate": 0.05,
+    "diseased": 0.06,
+    "retimed": 0.16,
+    "fast": 0.055,
+    "plain": 0.045,
+    "plain_heard": 0.02,
+    "sick": 0.17,
+    "simple": 0.03,
+    "clips": 0.055,
+    "chests": 0.08,
+    "synthetic_noise": 0.05,
     # White noise often hides a heart here, so it must often be heard without one.
     "white": 0.015,
 }
-"""The fraction of the excerpts that comes from each kind of pool."""
+"""The excerpts come from each kind of pool in these proportions."""
 
 _FLOORS = (2 ** FLOORS[:BANDS]).astype(np.float32)
 _OCTAVES = np.linspace(-1, 1, BANDS)
@@ -46,7 +49,8 @@ _CENTRES_HZ = (EDGES[:BANDS] + (WIDTHS[:BANDS] - 1) / 2) * RATE / DEFAULT.size()
 class Examples:
     def __init__(self, pools: Mapping[str, Sequence[Track]], rng: np.random.Generator) -> None:
         self._rng, (self._white,) = rng, pools["white"]
-        self._noises = [t for n in ("clips", "chests", "made_noise") for t in pools.get(n, ())]
+        noises = [name for name in pools if name.endswith(("clips", "chests", "noise"))]
+        self._noises = [track for name in noises for track in pools[name]]
         self._tracks = [track for pool in pools.values() for track in pool]
         kinds = np.array([name.rpartition("/")[2] for name in pools])
         sizes = np.array([len(pool) for pool in pools.values()])

@@ -8,7 +8,7 @@ import numpy as np
 from ...codegen.conversion.packing import packed
 from ...codegen.models.model_file import StoredModel
 from ...codegen.pipelines.registry import of_method
-from ...codegen.stages.segment import RHYTHM_SCORES
+from ...codegen.stages.segment import HEART_SCORES
 from ...fixedpoint import bands
 from ...fixedpoint.segment.state_logits import CHANNEL_BITS
 from ...reference.segment.rhythm_scores import CONTEXTS
@@ -18,11 +18,12 @@ from ..recipe import Context, NotEnoughData, Recipe
 from ..trainer import store_layers
 from .context_net import fit_net
 from .examples import Examples
+from .rate_scores import RateTrial
 from .scores import Trial, figures, trials
 from .tracks import Track, make_tracks
 
 FEWEST = 4
-MOST_STEPS = 28_000
+MOST_STEPS = 30_000
 CALIBRATION_BATCHES = 12
 
 
@@ -42,14 +43,14 @@ def fit_tracks(
     excerpts = [excerpt for x, _ in islice(batches, CALIBRATION_BATCHES) for excerpt in x.T]
     features = np.concatenate(excerpts, dtype=np.float64)
     models: dict[str, StoredModel] = {}
-    for slot, layers in zip(RHYTHM_SCORES.models, net, strict=True):
+    for slot, layers in zip(HEART_SCORES.models, net, strict=True):
         rows = model_inputs(features, [model.reference for model in models.values()], CONTEXTS)[-1]
         bits = CHANNEL_BITS if models else bands.BITS
         models[slot.name] = packed(store_layers(layers, rows, bits, used), rows)
     return models
 
 
-def measure(recordings: Sequence[Recording], context: Context) -> list[Trial]:
+def measure(recordings: Sequence[Recording], context: Context) -> list[Trial | RateTrial]:
     if not any(r.annotated_spans() or r.kind != "heart" or r.scoring_only for r in recordings):
         raise NotEnoughData("no heart has a .tsv of states, and there is no other sound")
     methods = [m for m in context.methods if any(s.job == "segment" for s in of_method(m))]

@@ -11,7 +11,7 @@ typedef struct {
     int32_t time;   /* The end of the interval that gave this reading, in samples. */
     int32_t bpm_q8; /* 24 to 300 beats per minute over about eight beats, or 0 for no rate. */
     int32_t period; /* From the last sound of the same kind, in half samples; 0 if that is lost. */
-    int32_t weight_q8; /* What the period counts for, from 1 to 257. */
+    int32_t weight_q8; /* What the period counts for, up to 257. */
 } stethos_heart_rate_reading;
 
 typedef struct {

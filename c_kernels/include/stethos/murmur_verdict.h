@@ -6,10 +6,11 @@
 
 STETHOS_BEGIN
 
-/* What the recording holds from init up to the sample `end`. The last one is the final word. */
+/* What was heard up to the sample `end`. By the default method that is since the present heart was
+ * found, and by the others since init. */
 typedef struct {
     int32_t end;   /* In samples since init. It lags the audio by the segmenter's delay. */
-    int32_t found; /* The whole heart cycles up to `end`. */
+    int32_t found; /* The whole heart cycles in that time. */
     int32_t clean; /* How many of them the verdict rests on: 20 or fewer, and it takes 3. */
     /* STETHOS_MURMUR_PRESENT or _ABSENT, or STETHOS_MURMUR_UNKNOWN with a `reason`. */
     int32_t verdict;
@@ -17,7 +18,7 @@ typedef struct {
     int32_t systolic, diastolic;
     int32_t score_q10;       /* The log odds of a murmur. If unknown, those of the prior. */
     int32_t probability_q15; /* The same, from 0 to 32768. */
-    /* Why it is unknown: STETHOS_MURMUR_FEW_CYCLES, _GAPS or _NOISE. Otherwise 0. */
+    /* Why it is unknown: STETHOS_MURMUR_FEW_CYCLES, _GAPS, _NOISE or _NO_HEART. Otherwise 0. */
     int32_t reason;
     /* STETHOS_MURMUR_SOFT or _LOUD for a present murmur, by the default method. Otherwise 0. */
     int32_t grade;

@@ -25,6 +25,12 @@ typedef char slots_fill_the_words[KEPT == SLOTS_IN_WORD * STETHOS_MEAN_CYCLE_HEL
 void stethos_cycle_map_init(stethos_cycle_map *self) {
     stethos_zero(self, sizeof *self);
     self->next = STETHOS_S1;
+    self->has_heart = 1;
+}
+
+void stethos_cycle_map_init_judged(stethos_cycle_map *self) {
+    stethos_cycle_map_init(self);
+    self->has_heart = 0;
 }
 
 STETHOS_HOT void stethos_cycle_map_lost(stethos_cycle_map *self, const int8_t *flags, size_t count,
@@ -261,6 +267,13 @@ static void split(int32_t count, stethos_split_count *halves) {
 static STETHOS_NOINLINE void report(const stethos_cycle_map *self, const stethos_sink *out) {
     stethos_map mean;
     int16_t *spread_q8 = mean.spreads_q8;
+    if (!self->has_heart) {
+        stethos_zero(&mean, sizeof mean);
+        split(self->end, &mean.end);
+        mean.heard = STETHOS_MEAN_CYCLE_WITHOUT_HEART;
+        stethos_emit(out, &mean, 1);
+        return;
+    }
     split(self->end, &mean.end);
     split(self->found, &mean.found);
     mean.clean = (int16_t)self->clean;
@@ -281,18 +294,42 @@ static STETHOS_NOINLINE void report(const stethos_cycle_map *self, const stethos
     stethos_emit(out, &mean, 1);
 }
 
+/* Returns whether a record is due. */
+static int take(stethos_cycle_map *self, const stethos_interval *interval) {
+    const int32_t state = interval->state;
+    const int32_t period = interval->known_at / STETHOS_CYCLES_PERIOD;
+    self->end = interval->end;
+    if (cut(self, interval)) {
+        judge(self);
+    }
+    if (period <= self->period || state == STETHOS_SYSTOLE || state == STETHOS_DIASTOLE) {
+        return 0;
+    }
+    self->period = period;
+    return 1;
+}
+
 void stethos_cycle_map_intervals(stethos_cycle_map *self, const stethos_interval *intervals,
                                  size_t count, const stethos_sink *out) {
     STETHOS_ROLLED
     for (; count; count--, intervals++) {
-        const int32_t state = intervals->state;
-        const int32_t period = intervals->known_at / STETHOS_CYCLES_PERIOD;
-        self->end = intervals->end;
-        if (cut(self, intervals)) {
-            judge(self);
+        if (take(self, intervals)) {
+            report(self, out);
         }
-        if (period > self->period && state != STETHOS_SYSTOLE && state != STETHOS_DIASTOLE) {
-            self->period = period;
+    }
+}
+
+void stethos_cycle_map_judged(stethos_cycle_map *self, const stethos_judged_interval *judged,
+                              size_t count, const stethos_sink *out) {
+    STETHOS_ROLLED
+    for (; count; count--, judged++) {
+        const int gone = self->has_heart && !judged->heart.heard;
+        self->has_heart = (int8_t)judged->heart.heard;
+        if (self->found && judged->heart.start == judged->heart.time) {
+            self->found = self->clean = 0;
+            stethos_zero(self->held, sizeof self->held);
+        }
+        if (take(self, &judged->rated.interval) || gone) {
             report(self, out);
         }
     }

@@ -204,6 +204,10 @@ static STETHOS_NOINLINE void describe_murmur(stethos_murmur_scan *self, const st
 static void judge(stethos_murmur_scan *self, const stethos_map *mean,
                   stethos_murmur_verdict *verdict) {
     int32_t odds_q10[STETHOS_DETECTOR_CYCLE_OUTPUTS];
+    if (mean->heard == STETHOS_MEAN_CYCLE_WITHOUT_HEART) {
+        stethos_verdict_decide(verdict, STETHOS_MURMUR_NO_HEART, 0, THRESHOLD_Q10);
+        return;
+    }
     if (mean->clean < STETHOS_MURMUR_FEWEST_CYCLES) {
         stethos_verdict_decide(verdict, STETHOS_MURMUR_FEW_CYCLES, 0, THRESHOLD_Q10);
         return;

@@ -22,11 +22,12 @@ static const int32_t SWITCH = STETHOS_VITERBI_SWITCH_Q4 * UNIT;
 static const int32_t EDGE = STETHOS_VITERBI_EDGE_Q4 * UNIT;
 static const int32_t TEMPO = STETHOS_VITERBI_TEMPO_Q4 * UNIT;
 
-void stethos_viterbi_init(stethos_viterbi *self) {
+/* With `unnamed`, S1 and S2 are one kind of state, and so are the two pauses. */
+static void start(stethos_viterbi *self, int unnamed) {
     stethos_zero(self, sizeof *self);
     self->first = STETHOS_VITERBI_SLACK;
     STETHOS_ROLLED
-    for (size_t age = 0; age < STETHOS_VITERBI_AGES; age++) {
+    for (size_t age = 0; age < STETHOS_VITERBI_MOST_AGES; age++) {
         self->open[self->first + age] = EDGE;
     }
     STETHOS_ROLLED
@@ -36,12 +37,34 @@ void stethos_viterbi_init(stethos_viterbi *self) {
     for (size_t state = 0; state <= PHASES; state++) {
         self->kinds[state] = (uint8_t)state;
     }
+    if (unnamed) {
+        self->kinds[STETHOS_S2] = STETHOS_S1;
+        self->kinds[STETHOS_DIASTOLE] = STETHOS_SYSTOLE;
+    }
+}
+
+void stethos_viterbi_init_default(stethos_viterbi *self) {
+    start(self, 1);
+    self->shortest = stethos_viterbi_shortest;
+    self->longest = stethos_viterbi_longest;
+    self->endings = stethos_viterbi_endings;
+    self->ages = STETHOS_VITERBI_AGES;
+}
+
+static void start_legacy(stethos_viterbi *self, int unnamed) {
+    start(self, unnamed);
+    self->shortest = stethos_viterbi_legacy_shortest;
+    self->longest = stethos_viterbi_legacy_longest;
+    self->endings = stethos_viterbi_legacy_endings;
+    self->ages = STETHOS_VITERBI_LEGACY_AGES;
+}
+
+void stethos_viterbi_init(stethos_viterbi *self) {
+    start_legacy(self, 0);
 }
 
 void stethos_viterbi_init_unnamed(stethos_viterbi *self) {
-    stethos_viterbi_init(self);
-    self->kinds[STETHOS_S2] = STETHOS_S1;
-    self->kinds[STETHOS_DIASTOLE] = STETHOS_SYSTOLE;
+    start_legacy(self, 1);
 }
 
 static stethos_viterbi_step *pending_step(stethos_viterbi *self, size_t number) {
@@ -125,12 +148,12 @@ STETHOS_HOT static STETHOS_NOINLINE int32_t choose_entries(const stethos_viterbi
 
 /* Moves `open` back to the end of its room, so that it can go on sliding down with each step. */
 static STETHOS_NOINLINE void slide_back(stethos_viterbi *self) {
-    int32_t *open = self->open + STETHOS_VITERBI_AGES;
+    int32_t *open = self->open + self->ages;
     STETHOS_ROLLED
     for (size_t node = NODES; node--;) {
         const int32_t spent = self->spent[node % PHASES];
         STETHOS_ROLLED
-        for (size_t age = stethos_viterbi_longest[node]; age; age--) {
+        for (size_t age = self->longest[node]; age; age--) {
             open--;
             open[STETHOS_VITERBI_SLACK] = *open + spent;
         }
@@ -195,8 +218,7 @@ STETHOS_HOT static STETHOS_NOINLINE void advance(stethos_viterbi *self, const in
     }
     step_costs(self->kinds, logits_q10, costs, step);
     const int32_t idling = choose_entries(self, nodes, &step->before_idling) + costs[0];
-    open_and_end(self->open + --self->first, nodes, stethos_viterbi_endings,
-                 stethos_viterbi_shortest, stethos_viterbi_longest);
+    open_and_end(self->open + --self->first, nodes, self->endings, self->shortest, self->longest);
     STETHOS_ROLLED
     for (size_t phase = 0; phase < PHASES; phase++) {
         self->spent[phase] += costs[1 + phase] - idling;
@@ -211,7 +233,7 @@ static size_t cheapest(const stethos_viterbi *self, size_t *length, uint32_t *or
     size_t best = IDLING;
     STETHOS_ROLLED
     for (size_t node = 0; node < NODES; node++) {
-        const int32_t *const youngest = open, *const end = open + stethos_viterbi_longest[node];
+        const int32_t *const youngest = open, *const end = open + self->longest[node];
         least -= self->spent[node % PHASES];
         STETHOS_ROLLED
         do {
@@ -253,7 +275,7 @@ static STETHOS_NOINLINE void trace_back(stethos_viterbi *self) {
         }
         if (node != IDLING && left) {
             const uint32_t ending = pending_step(self, left - 1)->endings[node];
-            length = stethos_viterbi_shortest[node] + ending / ORIGINS;
+            length = self->shortest[node] + ending / ORIGINS;
             origin = ending % ORIGINS;
         }
     }

@@ -1,5 +1,9 @@
-"""The murmur method `typical`. The paper's method uses its parts for timing."""
+"""The murmur methods `unjudged`, which never withdraws a verdict, and before it `typical`.
 
+The paper's method uses the stages of `typical` for timing.
+"""
+
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,9 +14,32 @@ from ....fixedpoint.murmur.legacy import typical_cycle as fixed_typical_cycle
 from ....reference.murmur import cycles, verdict
 from ....reference.murmur.legacy import murmur, typical_cycle
 from ...pipelines.stage import Events, ModelSlot, Record, Stage, Streaming, scaled
-from ..murmur import MURMUR_MEANING, REPORT_TOLERANCE
+from ..lost import LOST
+from ..murmur import HEART_MURMUR, MEAN_CYCLE, REPORT_TOLERANCE
 from ..spectra import BANDS
-from .segment import SEGMENT
+from .segment import RHYTHM_SEGMENT, SEGMENT
+
+MURMUR_MEANING = (
+    "Whether there is a murmur, and where in the heart cycle. A verdict comes every 3 s and from"
+    " stethos_flush. It rests on the clearest heart cycles since the start, so show the latest, and"
+    " call stethos_restart for each site on the chest."
+)
+
+CYCLE_MAP = replace(
+    MEAN_CYCLE,
+    name="cycle_map",
+    inputs={"lost": LOST, "bands": BANDS, "intervals": RHYTHM_SEGMENT},
+    c=Streaming("stethos_cycle_map", flushes=True),
+)
+
+MURMUR_SCAN = replace(
+    HEART_MURMUR,
+    name="murmur_scan",
+    inputs={"push": CYCLE_MAP},
+    meaning=MURMUR_MEANING,
+    method="unjudged",
+    default_until="0.2.0",
+)
 
 
 def typical_cycle_of(name: str, bands: Stage, segmenter: Stage, lag: int) -> Stage:

@@ -1,19 +1,52 @@
-"""The segment method `two_sounds`. It has the default's records, and a smaller network."""
+"""The segment methods `unjudged`, and before it `two_sounds`, which has a smaller network.
+
+Neither judges whether a heart is being heard, and neither gives the rhythm.
+"""
 
 from dataclasses import replace
+from functools import partial
 
 from ....fixedpoint.segment import viterbi as fixed_viterbi
 from ....fixedpoint.segment.legacy import state_scores as fixed_state_scores
+from ....fixedpoint.segment.legacy.durations import PATH_COSTS_Q4
 from ....reference.segment import contrast, viterbi
 from ....reference.segment.legacy import state_scores
+from ....reference.segment.legacy.durations import PATH_COSTS
 from ....reference.segment.legacy.state_scores import CHANNELS
 from ....reference.segment.state_logits import STATES
-from ...pipelines.stage import (
-    ModelSlot,
-    Streaming,
+from ...pipelines.stage import ModelSlot, Streaming
+from ..segment import (
+    HEART_SEGMENT,
+    HEART_VITERBI,
+    RHYTHM_CONTRAST,
+    SEGMENT_MEANING,
+    heart_rate_of,
+    network_of,
 )
-from ..segment import RHYTHM_CONTRAST, RHYTHM_SCORES, RHYTHM_SEGMENT, RHYTHM_VITERBI, heart_rate_of
 from ..spectra import BANDS
+
+RHYTHM_SCORES = network_of("rhythm")
+
+RHYTHM_VITERBI = replace(
+    HEART_VITERBI,
+    name="rhythm_viterbi",
+    inputs={"push": RHYTHM_SCORES},
+    c=Streaming("stethos_viterbi", "stethos_viterbi_init_unnamed(self);", flushes=True),
+    reference=partial(viterbi.rated_intervals, path_costs=PATH_COSTS),
+    fixed=partial(fixed_viterbi.rated_intervals, path_costs_q4=PATH_COSTS_Q4),
+)
+
+RHYTHM_SEGMENT = replace(
+    HEART_SEGMENT,
+    name="rhythm_segment",
+    source="viterbi",
+    inputs={"push": RHYTHM_VITERBI},
+    meaning=SEGMENT_MEANING,
+    method="unjudged",
+    default_until="0.2.0",
+)
+
+RHYTHM_HEART_RATE = heart_rate_of(RHYTHM_SEGMENT, RHYTHM_VITERBI)
 
 CONTRAST = replace(RHYTHM_CONTRAST, name="contrast", inputs={"push": BANDS})
 
@@ -43,8 +76,8 @@ VITERBI = replace(
     name="viterbi",
     inputs={"push": STATE_SCORES},
     c=Streaming("stethos_viterbi", flushes=True),
-    reference=viterbi.rated_intervals,
-    fixed=fixed_viterbi.rated_intervals,
+    reference=partial(RHYTHM_VITERBI.reference, kinds=viterbi.NAMED),
+    fixed=partial(RHYTHM_VITERBI.fixed, kinds=viterbi.NAMED),
 )
 
 SEGMENT = replace(

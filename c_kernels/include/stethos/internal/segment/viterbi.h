@@ -33,7 +33,7 @@ typedef struct {
 typedef struct {
     /* From `first` on: the cost of being in each node by the steps spent there, less `spent` for
      * its phase. So all of them age by one when `first` moves down. */
-    int32_t open[STETHOS_VITERBI_SLACK + STETHOS_VITERBI_AGES];
+    int32_t open[STETHOS_VITERBI_SLACK + STETHOS_VITERBI_MOST_AGES];
     int32_t spent[STETHOS_DIASTOLE];
     size_t first;
     int32_t ended[STETHOS_VITERBI_NODES]; /* The cost of ending each node with the latest step. */
@@ -42,13 +42,18 @@ typedef struct {
     stethos_rated_interval settled;      /* The settled steps that are not yet emitted. */
     uint32_t leads_q4;                   /* The sum of their leads. */
     uint8_t kinds[1 + STETHOS_DIASTOLE]; /* Only states of another kind lessen a lead. */
+    const uint8_t *shortest, *longest;   /* The limits of each node's length. */
+    const uint32_t *endings;             /* The cost of each length within them. */
+    size_t ages;                         /* The sum of `longest`. */
 } stethos_viterbi;
-
-/* Each state is a kind of its own, so a step is sure only if it can be named. */
-void stethos_viterbi_init(stethos_viterbi *self);
 
 /* S1 and S2 are one kind, and so are the two pauses. A heart is then reported, and has a rate,
  * even if its sounds cannot be told apart. */
+void stethos_viterbi_init_default(stethos_viterbi *self);
+
+/* These have the durations of the legacy methods. With the first, each state is a kind of its own,
+ * so a step is sure only if it can be named. */
+void stethos_viterbi_init(stethos_viterbi *self);
 void stethos_viterbi_init_unnamed(stethos_viterbi *self);
 
 /* Emits stethos_rated_interval records, whose times are multiples of a step of 80 samples. Known

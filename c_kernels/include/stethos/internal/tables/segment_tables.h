@@ -14,6 +14,15 @@ STETHOS_BEGIN
 #define STETHOS_CONTRAST_MEAN_BITS 16
 #define STETHOS_CONTRAST_MEAN_SHIFT 6
 
+/* From fixedpoint/segment/heart.py */
+#define STETHOS_HEART_STRENGTH_BITS 8
+#define STETHOS_HEART_FULL_Q6 384
+#define STETHOS_HEART_NEUTRAL_Q6 13
+#define STETHOS_HEART_STEADY_Q6 48
+#define STETHOS_HEART_STEADY_WITHIN 12
+#define STETHOS_HEART_AUDIBLE_Q6 4
+#define STETHOS_HEART_GONE 12800
+
 /* From fixedpoint/segment/heart_rate.py */
 #define STETHOS_HEART_RATE_MINUTE 480000
 #define STETHOS_HEART_RATE_SHORTEST 1600
@@ -26,6 +35,12 @@ STETHOS_BEGIN
 #define STETHOS_HEART_RATE_PERIOD_BITS 2
 #define STETHOS_HEART_RATE_ENOUGH_Q8 128
 #define STETHOS_HEART_RATE_SURE_Q6 64
+
+/* From fixedpoint/segment/legacy/durations.py */
+#define STETHOS_VITERBI_LEGACY_AGES 419
+extern const uint8_t stethos_viterbi_legacy_shortest[28];
+extern const uint8_t stethos_viterbi_legacy_longest[28];
+extern const uint32_t stethos_viterbi_legacy_endings[147];
 
 /* From fixedpoint/segment/legacy/state_scores.py */
 #define STETHOS_STATE_SCORES_CHANNELS 8
@@ -144,6 +159,18 @@ extern const uint8_t stethos_search_usual_gaps[179];
 #define STETHOS_PEAK_FLOOR_RANGE_Q8 3328
 #define STETHOS_PEAK_FLOOR_DECAY_Q8 8
 
+/* From fixedpoint/segment/rhythm.py */
+#define STETHOS_RHYTHM_UNKNOWN 0
+#define STETHOS_RHYTHM_REGULAR 1
+#define STETHOS_RHYTHM_IRREGULAR 2
+#define STETHOS_RHYTHM_CHANGE_BITS 10
+#define STETHOS_RHYTHM_COMPARED 4
+#define STETHOS_RHYTHM_LARGEST_Q10 256
+#define STETHOS_RHYTHM_IRREGULAR_Q10 87
+#define STETHOS_RHYTHM_DOUBTFUL_Q8 28
+#define STETHOS_RHYTHM_FEWEST 4
+#define STETHOS_RHYTHM_MEMORY 128
+
 /* From fixedpoint/segment/rhythm_scores.py */
 #define STETHOS_RHYTHM_SCORES_CHANNELS 12
 #define STETHOS_RHYTHM_SCORES_CHANNEL_BITS 8
@@ -161,7 +188,7 @@ extern const uint8_t stethos_rhythm_scores_spacings[5];
 #define STETHOS_VITERBI_ORIGIN_BITS 2
 #define STETHOS_VITERBI_POINTER_BITS 8
 #define STETHOS_VITERBI_NODES 28
-#define STETHOS_VITERBI_AGES 419
+#define STETHOS_VITERBI_MOST_AGES 424
 #define STETHOS_VITERBI_LAG 46
 #define STETHOS_VITERBI_STRIDE 10
 #define STETHOS_VITERBI_UNKNOWN_PIECE 20
@@ -172,9 +199,10 @@ extern const uint8_t stethos_rhythm_scores_spacings[5];
 #define STETHOS_VITERBI_TEMPO_Q4 160
 #define STETHOS_VITERBI_SURE_Q4 64
 #define STETHOS_VITERBI_LOCK_Q4 288
+#define STETHOS_VITERBI_AGES 414
 extern const uint8_t stethos_viterbi_shortest[28];
 extern const uint8_t stethos_viterbi_longest[28];
-extern const uint32_t stethos_viterbi_endings[147];
+extern const uint32_t stethos_viterbi_endings[156];
 
 STETHOS_END
 

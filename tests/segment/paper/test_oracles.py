@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 import scipy
 
-from stethos.fixedpoint.segment.heart_rate import heart_rates
 from stethos.fixedpoint.segment.paper.envelope.peaks import peaks
 from stethos.fixedpoint.segment.paper.group_delay import candidates
 from stethos.fixedpoint.segment.paper.search.pairing import pair
@@ -18,14 +17,6 @@ from stethos.reference.segment.paper.envelope import shannon
 from stethos.reference.segment.paper.search import contour, pairing, period
 
 seeds = pytest.mark.parametrize("seed", range(5))
-
-
-@seeds
-def test_the_heart_rate_is_scipys_trimmed_mean(seed):
-    starts = np.cumsum(np.random.default_rng(seed).integers(2400, 4000, 11))
-    readings = heart_rates(np.array([(at, at + 400, 1, at + 400) for at in starts]))
-    mean = scipy.stats.trim_mean(np.diff(starts), 0.3)
-    assert readings[-1, 1] / 256 == pytest.approx(60 * 4000 / mean, abs=0.01)
 
 
 @seeds

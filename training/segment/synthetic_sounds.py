@@ -12,7 +12,7 @@ DURATION_S = 8.0
 _TIME = np.arange(round(DURATION_S * RATE)) / RATE
 
 
-def made_heart(rng: np.random.Generator) -> synth.Heart:
+def synthetic_heart(rng: np.random.Generator) -> synth.Heart:
     """A heart of any rate and rhythm, with one of three kinds of sound."""
     rhythms: list[synth.Rhythm] = ["regular", "regular", "ectopic", "fibrillation"]
     extras: list[synth.Extra] = ["s3", "s4", "click", "split"]
