@@ -17,6 +17,7 @@ from .board_sim.running.backends import Runner
 from .codegen.models.model_file import Models
 from .codegen.pipelines.pipeline import Pipeline
 from .codegen.pipelines.registry import select_nearest
+from .codegen.pipelines.stage import Stage
 from .common.files import PathLike
 from .reference.arrays import Floats
 
@@ -62,6 +63,11 @@ class Analysis:
         return rest | {"states": self.states, "stages": stages}
 
 
+def heart_jobs(method: str, models: Models) -> dict[str, list[Stage]]:
+    """The stages that give the results of each job in an analysis."""
+    return {job: select_nearest(job, method, models) for job in ("noise", "segment", "murmur")}
+
+
 class Analyzer:
     """Builds the pipeline once for any number of recordings. Threads may share it."""
 
@@ -74,8 +80,8 @@ class Analyzer:
         cancel_hum: bool = True,
         plugins: Plugins = (),
     ) -> None:
-        loaded, jobs = Models(models), ("noise", "segment", "murmur")
-        self._jobs = {job: select_nearest(job, method, loaded) for job in jobs}
+        loaded = Models(models)
+        self._jobs = heart_jobs(method, loaded)
         self._own = runnable(plugin_stages(plugins), drafts=backend == "reference")
         with running(self._own):
             pipeline = Pipeline(chain(*self._jobs.values(), self._own), loaded)

@@ -19,6 +19,7 @@ from .._audio.likeness import Waveform
 from .._audio.origin import MOST_HOURS, Origin
 from .._audio.recording import Audio, audio_of, gain_warning
 from .._murmur import Murmur
+from .._segments import Rhythm
 from ..common.errors import StethosError
 from ..common.files import check_writable
 from ..reference import RATE
@@ -26,7 +27,7 @@ from ..reference.arrays import Floats, Samples
 from .receiver import Ended, Notice, Receiver
 from .recorder import Recorder
 from .sources import File, Source
-from .stream import Status, Stream, Update
+from .stream import Heart, Status, Stream, Update
 
 _FEWEST_BEYOND = 8
 """Fewer samples beyond full scale in one block may be garbled lines, and lower no gain."""
@@ -46,11 +47,15 @@ class Reading:
     site: int
     """The site's number, from 1."""
     connection: Connection
-    """`receiving`, or else `stalled` or `unplugged`, in which case there is no rate or status."""
+    """`receiving`, or else `stalled` or `unplugged`, which have no heart, rate or status."""
+    heart: Heart | None
+    """Whether a heart is heard now. Only the default method tells."""
     heart_rate_bpm: float | None
     """The rate over the last few beats."""
+    rhythm: Rhythm
+    """The rhythm since this heart was first heard."""
     murmur: Murmur
-    """The verdict on this site so far."""
+    """The verdict since this heart was first heard."""
     noisy: bool | None
     """Whether the last whole 3 s were noisy."""
     status: Status | None
@@ -232,7 +237,9 @@ class _Site:
             time_s=round(now.time_s, 3),
             site=self.number,
             connection=connection,
+            heart=now.heart if is_current else None,
             heart_rate_bpm=now.heart_rate_bpm if is_current else None,
+            rhythm=now.rhythm,
             murmur=now.murmur,
             noisy=self._noisy if is_current else None,
             status=self._status if is_current else None,

@@ -7,26 +7,26 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._analysis import heart_jobs
 from .._audio.conditioning import as_words
 from .._audio.origin import BLOCK, check_rate
 from .._audio.recording import decibels
 from .._low_rates import as_rate_allows
 from .._murmur import Murmur, murmur_of
 from .._noise import NoiseFrame, noise_frames
-from .._segments import StateRow
+from .._segments import Rhythm, StateRow, rhythm_of
 from ..board_sim.running.front_end import Conditioned, HostFrontEnd, in_units
 from ..board_sim.running.host import HostLibrary
 from ..board_sim.running.session import Records
 from ..codegen.models.model_file import Models
 from ..codegen.pipelines.pipeline import Pipeline
-from ..codegen.pipelines.registry import select_nearest
 from ..common.errors import StethosError
 from ..common.files import PathLike
 from ..reference import FULL_SCALE, RATE
 from ..reference.arrays import Floats, Samples
 from ..reference.front_end import status
 from ..reference.front_end.front_end import RATES
-from ..reference.segment import heart_rate
+from ..reference.segment import heart, heart_rate
 
 if TYPE_CHECKING:
     from .resampler import Resampler
@@ -54,6 +54,16 @@ class Status:
     """How much of that second was lost."""
 
 
+@dataclass(frozen=True)
+class Heart:
+    """Whether the sound is a heart's, which helps to place the chest piece."""
+
+    heard: bool = False
+    """Without a heart there is no rate, and the rhythm and the murmur are `unknown`."""
+    strength: float = 0.0
+    """The evidence, from 0 to 1. A heart is heard once it reaches 1, and is gone at 0."""
+
+
 @dataclass(frozen=True, eq=False)
 class Update:
     """What `Stream.push` and `Stream.finish` give. Times count from the site's start."""
@@ -67,15 +77,20 @@ class Update:
     gains: Floats = field(repr=False)
     """The gain that the front end gave to each of `samples`."""
     states: tuple[StateRow, ...]
-    """The new heart states, as in `Analysis`. Each is final, and comes up to 3 s late."""
+    """The new heart states, as in `Analysis`. They come up to 3 s late, and the first few before
+    it is sure that a heart is heard."""
     noise: tuple[NoiseFrame, ...]
     """The new frames of 3 s."""
     status: tuple[Status, ...]
     """The new seconds."""
+    heart: Heart | None
+    """Whether a heart is heard now. Only the default method tells."""
     heart_rate_bpm: float | None
     """The current rate, over the last few beats."""
+    rhythm: Rhythm
+    """The rhythm since this heart was first heard."""
     murmur: Murmur
-    """The current verdict."""
+    """The verdict since this heart was first heard."""
 
 
 class Stream:
@@ -94,8 +109,8 @@ class Stream:
         cancel_hum: bool = True,
     ) -> None:
         check_rate("stream", rate)
-        loaded, jobs = Models(models), ("noise", "segment", "murmur")
-        self._jobs = {job: select_nearest(job, method, loaded) for job in jobs}
+        loaded = Models(models)
+        self._jobs = heart_jobs(method, loaded)
         self._library = HostLibrary(Pipeline(chain(*self._jobs.values()), loaded))
         self._rate = rate
         self._resampler = _resampler(rate)
@@ -157,7 +172,7 @@ class Stream:
         self._session.push(sound.samples)
         new = self._in_units(self._session.finish() if self._finished else self._session.take())
         self._latest |= {name: rows[-1:] for name, rows in new.items() if len(rows)}
-        (noise,), (intervals, rates, *_), (murmur,) = (
+        (noise,), (intervals, rates, *judged), (murmur,) = (
             [stage.name for stage in stages] for stages in self._jobs.values()
         )
         frames = noise_frames(new[noise], first=self._noise_frames)
@@ -174,7 +189,9 @@ class Stream:
             ),
             noise=frames,
             status=tuple(map(self._status, sound.status.tolist())),
+            heart=_heart_of(self._latest[judged[0]]) if judged else None,
             heart_rate_bpm=round(bpm, 1) or None,
+            rhythm=rhythm_of(self._latest[judged[1]]) if judged else Rhythm(),
             murmur=as_rate_allows(murmur_of(self._latest[murmur]), self._rate),
         )
 
@@ -194,6 +211,12 @@ class Stream:
             mains_hz=round(record[status.MAINS_HZ], 2) or None,
             lost_s=round(record[status.LOST] / self._input_rate, 4),
         )
+
+
+def _heart_of(signals: Floats) -> Heart:
+    if not len(signals):
+        return Heart()
+    return Heart(bool(signals[-1, heart.HEARD]), round(float(signals[-1, heart.STRENGTH]), 2))
 
 
 def _resampler(rate: float) -> "Resampler | None":

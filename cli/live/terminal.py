@@ -83,7 +83,9 @@ def _line(now: Reading) -> str:
     if now.connection != "receiving":
         return f"{clock}  {now.connection}"
     rate = f"{now.heart_rate_bpm:.0f} bpm" if now.heart_rate_bpm else "no rate"
-    words = [rate, f"murmur {now.murmur.verdict}"]
+    words = [rate, f"rhythm {now.rhythm.verdict}", f"murmur {now.murmur.verdict}"]
+    if now.heart and not now.heart.heard:
+        words = ["no heart heard"]
     if status := now.status:
         words.append("silent" if status.level_dbfs is None else f"{status.level_dbfs:.0f} dBFS")
         faults = {

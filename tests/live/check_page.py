@@ -76,6 +76,8 @@ def test_a_device_on_a_port(tmp_path):
             running.wait_for_line(time_s=12)
             for name, words in {
                 "connection": "receiving",
+                "heart": re.compile("Heart *heard"),
+                "rhythm": re.compile(r"Rhythm *regular *longest period 0\.6"),
                 "rate": re.compile("9[5-7] bpm"),
                 "murmur": re.compile("present.*systolic"),
                 "level": "dBFS",
@@ -104,6 +106,7 @@ def test_a_device_on_a_port(tmp_path):
         page.get_by_role("button", name="new site").click()
         expect(page.locator("#site")).to_have_text("site 2 · 0:00")
         expect(page.locator("#murmur")).to_contain_text("unknown")
+        expect(page.locator("#heart")).to_contain_text("not heard")
         device.send(b"".join(frames(X[:8000], counter=end)))
         expect(page.locator("#site")).to_have_text("site 2 · 0:02")
         assert np.array_equal(save(page), X[:8000])

@@ -59,6 +59,7 @@ def test_json_has_a_line_each_second_and_then_what_analyze_gives(piped, data, op
     assert [round(line["time_s"]) for line in seconds[:9]] == list(range(1, 10))
     assert seconds[0]["heart_rate_bpm"] is None
     assert seconds[-1]["heart_rate_bpm"] == pytest.approx(96, abs=2)
+    assert (seconds[-1]["heart"]["heard"], seconds[-1]["rhythm"]["verdict"]) == (True, "regular")
     assert not any(line["status"]["clipping"] for line in seconds)
 
 

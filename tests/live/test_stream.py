@@ -35,7 +35,8 @@ def test_it_gives_what_analyze_gives_in_blocks_of_any_size(rate):
         assert np.array(sounds[:-1]) == pytest.approx(np.array(wanted[:-1]), abs=1e-4)
         assert [second.end_s for second in joined(updates, "status")] == list(range(1, 11))
         last = updates[-1]
-        assert last.murmur == whole.murmur
+        assert (last.murmur, last.rhythm) == (whole.murmur, whole.rhythm)
+        assert (last.heart.heard, last.rhythm.verdict) == (True, "regular")
         assert last.murmur.verdict == "present"
         assert last.heart_rate_bpm == pytest.approx(96, abs=2)
         assert (last.time_s, last.first_sample + len(last.samples)) == (10, 40000)
@@ -77,6 +78,24 @@ def test_a_new_site_forgets_the_patient_and_counts_from_zero():
     assert updates[-1].heart_rate_bpm == pytest.approx(60, abs=2)
     assert joined(updates, "status")[0].end_s == 1
     assert joined(updates, "noise")[0].start_s == 0
+
+
+def test_the_results_lapse_when_the_chest_piece_is_lifted():
+    stream, air = Stream(4000), np.random.default_rng(0).normal(0, 0.003, 32000)
+    assert not stream.push([]).heart.heard
+    assert stream.push(heart()).heart.heard
+    lifted = stream.push(air)
+    assert (lifted.heart.heard, lifted.heart.strength, lifted.heart_rate_bpm) == (False, 0, None)
+    assert lifted.rhythm.verdict == lifted.murmur.verdict == "unknown"
+
+
+@pytest.mark.exhaustive
+def test_another_method_gives_what_it_has():
+    stream = Stream(4000, method="paper")
+    assert stream.push([]).murmur.verdict == "unknown"
+    last = run(stream, heart())[-1]
+    assert (last.heart, last.rhythm.verdict) == (None, "unknown")
+    assert last.murmur == analyze(Audio.from_array(heart()), method="paper").murmur
 
 
 def test_memory_does_not_grow():

@@ -56,6 +56,8 @@ def assert_finds_the_heart(printed):
     assert " gaps\n" in printed
     assert int(re.findall(r"heart rate: (\d+)", printed)[-1]) == pytest.approx(96, abs=2)
     assert "\nmurmur: " in printed
+    assert "\nheart: heard\n" in printed
+    assert "\nrhythm: regular\n" in printed
 
 
 def assert_streams(sketch, microphone, sound, lost_on_the_board):

@@ -42,14 +42,14 @@ function showHeart({ heart, heart_rate_bpm, rhythm, noisy }) {
   const advice = noisy ? "noisy: hold still" : "";
   if (!heart) show("heart", "–", advice, "none");
   else if (heart.heard) show("heart", "heard", advice, "good", heart.strength);
-  else show("heart", "not heard", advice || "move the chest piece", "doubt", heart.strength);
+  else show("heart", "not heard", advice || (heart.strength ? "hold still" : "move the chest piece"), "doubt", heart.strength);
 
   if (heart_rate_bpm) show("rate", `${whole(heart_rate_bpm)} bpm`, "over the last few beats");
   else show("rate", "–", "", "none");
 
-  const longest = rhythm?.longest_period_s;
-  const tone = { regular: "", irregular: "doubt" }[rhythm?.verdict] ?? "none";
-  show("rhythm", rhythm?.verdict ?? "–", longest ? `longest period ${longest.toFixed(2)} s` : "", tone);
+  const longest = rhythm.longest_period_s;
+  const tone = { regular: "", irregular: "doubt" }[rhythm.verdict] ?? "none";
+  show("rhythm", rhythm.verdict, longest ? `longest period ${longest.toFixed(2)} s` : "", tone);
 }
 
 function showMurmur({ verdict, reason, classes, grade, probability }) {
