@@ -198,7 +198,7 @@ def seen_in(page, tmp_path):
 def test_in_a_browser(page, tmp_path):
     seen = seen_in(page + PROBE, tmp_path)
     assert seen["heading"] == NAME
-    assert len(seen["widths"]) == 2
+    assert len(seen["widths"]) == 3
     assert min(seen["widths"]) > 1000
     assert seen["durations"] == [12, 12]
     assert seen["times"] == pytest.approx([6, 6], abs=0.1)
