@@ -21,6 +21,9 @@ from .stage import AUDIO, SAMPLE, Blockwise, Record, Stage, Streaming
 
 TICK = DEFAULT.hop()
 
+_SINKS = "stethos_sinks"
+"""The member that holds each stage's sink, which is cheaper than building one for each call."""
+
 _LOCALS = ("pipeline", "records", "count", "callback", "context")
 """The wiring's parameters, which would hide a user's type or function of the same name."""
 
@@ -86,7 +89,8 @@ def _state_type(pipeline: Pipeline, stage: Stage) -> str:
 
 def _is_hidden(pipeline: Pipeline, type_name: str) -> bool:
     """Whether a parameter has this name, or a member, which in C++ hides a type too."""
-    return type_name in (*_LOCALS, "tick", "ticked", *(stage.name for stage in pipeline.stages))
+    members = _SINKS, "tick", "ticked", *(stage.name for stage in pipeline.stages)
+    return type_name in (*_LOCALS, *members)
 
 
 def _calls_a_local(code: str) -> bool:
@@ -97,7 +101,8 @@ def declarations(pipeline: Pipeline) -> list[str]:
     own = f"stethos_{pipeline.name}"
     stages = pipeline.stages
     numbers = [f"{stage_constant(pipeline, s)}, /* {_describe(s)} */" for s in stages]
-    members = [f"{_state_type(pipeline, stage)} {stage.name};" for stage in stages]
+    members = [f"stethos_sink {_SINKS}[{own.upper()}_STAGES];"]
+    members += (f"{_state_type(pipeline, stage)} {stage.name};" for stage in stages)
     if _ticks(pipeline):
         members += [f"int16_t tick[{TICK}];", "size_t ticked;"]
     return [
@@ -151,6 +156,11 @@ def definitions(pipeline: Pipeline) -> list[str]:
     for stage in reversed(pipeline.stages):  # Consumers first, so that nothing is declared twice.
         parts += [*_apart(pipeline, stage), _route(pipeline, stage), *_entries(pipeline, stage)]
     start = ["pipeline->callback = callback;", "pipeline->context = context;"]
+    for stage in pipeline.stages:
+        start += [
+            f"{_sink(pipeline, stage)}.receive = {pipeline.name}_from_{stage.name};",
+            f"{_sink(pipeline, stage)}.context = pipeline;",
+        ]
     start += filter(None, (_init(pipeline, stage) for stage in pipeline.stages))
     push = _deliver(pipeline, AUDIO, "samples", "count")
     flush = [f"{_entry(pipeline, s, 'flush')}(pipeline);" for s in pipeline.stages if _flushes(s)]
@@ -168,6 +178,10 @@ def definitions(pipeline: Pipeline) -> list[str]:
 
 def _flushes(stage: Stage) -> bool:
     return not isinstance(stage.c, Blockwise) and stage.c.flushes
+
+
+def _sink(pipeline: Pipeline, stage: Stage) -> str:
+    return f"pipeline->{_SINKS}[{stage_constant(pipeline, stage)}]"
 
 
 def _self(pipeline: Pipeline, stage: Stage) -> str:
@@ -267,7 +281,7 @@ def _in_blocks(size: int, when_full: list[str]) -> str:
 def _entries(pipeline: Pipeline, stage: Stage) -> list[str]:
     """One function per input, kept out of line so that a profiler can tell the stages apart."""
     route = f"{pipeline.name}_from_{stage.name}"
-    sink = f"const stethos_sink out = {{{route}, pipeline}};"
+    sink = _sink(pipeline, stage)
 
     def function(port: str, parameters: str, body: list[str]) -> str:
         name = _entry(pipeline, stage, port)
@@ -286,12 +300,12 @@ def _entries(pipeline: Pipeline, stage: Stage) -> list[str]:
             scoped = [block("", run).lstrip()]
             body = [_in_blocks(stage.c.block, scoped)]
         else:
-            body = [sink, f"{stage.c.state}_{port}(self, records, count, &out);"]
+            body = [f"{stage.c.state}_{port}(self, records, count,\n    &{sink});"]
         record = feed.record if feed else SAMPLE
         functions.append(
             function(port, f",\n    const {record.c_type} *records, size_t count", body)
         )
     if _flushes(stage):
-        flush = f"{stage.c.state}_flush(self, &out);"
-        functions.append(function("flush", "", [sink, flush]))
+        flush = f"{stage.c.state}_flush(self, &{sink});"
+        functions.append(function("flush", "", [flush]))
     return functions

@@ -176,7 +176,11 @@ def test_verify_and_profile_take_the_export_with_its_edits(cli, tmp_path):
     soundfile.write(tmp_path / "a.wav", synth.to_samples(synth.heart(1.0).signal), 4000)
     (tmp_path / "src/extra.c").write_text("int extra(int n);\nint extra(int n) { return n > 1; }\n")
     edit(tmp_path / "src/pipeline.c", "static void", "int extra(int n);\nstatic void")
-    edit(tmp_path / "src/pipeline.c", "count, &out", "count - (size_t)extra((int)count), &out")
+    edit(
+        tmp_path / "src/pipeline.c",
+        "self, records, count,",
+        "self, records, count - (size_t)extra((int)count),",
+    )
     status, out, _ = cli("profile", "--sources", tmp_path, "--json")
     assert (status, "extra" in [f["name"] for f in json.loads(out)["functions"]]) == (0, True)
     status, _, err = cli("verify", "--sources", tmp_path, tmp_path / "a.wav")
