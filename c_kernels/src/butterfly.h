@@ -59,6 +59,9 @@ static inline stethos_pair conjugate(stethos_pair z) {
     return stethos_pair_of(z.re, -z.im);
 }
 
+#define half_add_conjugate(a, b) half_add(a, conjugate(b))
+#define sub_conjugate(a, b) sub(a, conjugate(b))
+
 /* Half of the complex product, rounded. */
 static inline stethos_pair rotate_half(stethos_pair z, stethos_pair w_q15) {
     return stethos_pair_of((z.re * w_q15.re - z.im * w_q15.im + 0x8000) >> 16,

@@ -15,6 +15,9 @@ const stethos_rfft_plan stethos_rfft128 = {NULL, stethos_rfft128_split, stethos_
 const stethos_rfft_plan stethos_rfft256 = {stethos_rfft_span128, stethos_rfft256_split,
                                            stethos_rfft256_order, 256};
 
+#ifdef STETHOS_ARMV6M
+#include "fast/rfft_armv6m.h"
+#else
 /* A butterfly that turns by no angle. Its outputs go to `to`, which may be `x`. */
 static STETHOS_INLINE void plain_butterfly(const int16_t *x, size_t stride, int16_t *to,
                                            size_t to_stride) {
@@ -82,6 +85,35 @@ static STETHOS_INLINE void last_pass(const int16_t *x, const uint8_t *order, siz
     }
 }
 
+static STETHOS_INLINE void exchange(stethos_pair a, stethos_pair b, stethos_pair turn, int16_t *low,
+                                    int16_t *high) {
+    const stethos_pair even = half_add_conjugate(a, b),
+                       odd = rotate_half(sub_conjugate(a, b), turn);
+    stethos_pair_store(low, add(even, odd));
+    stethos_pair_store(high, conjugate(sub(even, odd)));
+}
+
+/* Turns each two values of the complex transform into two bins, in place, from the ends inwards.
+ * With `inverse` it turns them back. It keeps their energy. */
+static STETHOS_INLINE void split(const stethos_rfft_plan *plan, int16_t *low, int inverse) {
+    const int16_t *w = plan->split;
+    int16_t *high = low + plan->size;
+    STETHOS_ROLLED
+    do {
+        STETHOS_STEPPED(low);
+        STETHOS_STEPPED(high);
+        STETHOS_STEPPED(w);
+        const four_pairs in = load_four(w, w + 2, low + 2, high - 2);
+        exchange(inverse ? in.d : in.c, inverse ? in.c : in.d, in.a, low + 2, high - 2);
+        const stethos_pair a = stethos_pair_load(low + 4), b = stethos_pair_load(high - 4);
+        exchange(inverse ? b : a, inverse ? a : b, in.b, low + 4, high - 4);
+        low += 4;
+        high -= 4;
+        w += 4;
+    } while (low != high);
+}
+#endif
+
 static void radix2_pass(int16_t *x, const int16_t *w) {
     const int16_t *const end = x + FFT64_VALUES;
     stethos_pair a = stethos_pair_load(x), b = stethos_pair_load(x + FFT64_VALUES);
@@ -116,34 +148,6 @@ STETHOS_HOT static STETHOS_NOINLINE void passes(const stethos_rfft_plan *plan, i
         first_passes(data);
         last_pass(data, plan->order, 1, to);
     }
-}
-
-static STETHOS_INLINE void exchange(stethos_pair a, stethos_pair b, stethos_pair turn, int16_t *low,
-                                    int16_t *high) {
-    const stethos_pair even = half_add(a, conjugate(b)),
-                       odd = rotate_half(sub(a, conjugate(b)), turn);
-    stethos_pair_store(low, add(even, odd));
-    stethos_pair_store(high, conjugate(sub(even, odd)));
-}
-
-/* Turns each two values of the complex transform into two bins, in place, from the ends inwards.
- * With `inverse` it turns them back. It keeps their energy. */
-static STETHOS_INLINE void split(const stethos_rfft_plan *plan, int16_t *low, int inverse) {
-    const int16_t *w = plan->split;
-    int16_t *high = low + plan->size;
-    STETHOS_ROLLED
-    do {
-        STETHOS_STEPPED(low);
-        STETHOS_STEPPED(high);
-        STETHOS_STEPPED(w);
-        const four_pairs in = load_four(w, w + 2, low + 2, high - 2);
-        exchange(inverse ? in.d : in.c, inverse ? in.c : in.d, in.a, low + 2, high - 2);
-        const stethos_pair a = stethos_pair_load(low + 4), b = stethos_pair_load(high - 4);
-        exchange(inverse ? b : a, inverse ? a : b, in.b, low + 4, high - 4);
-        low += 4;
-        high -= 4;
-        w += 4;
-    } while (low != high);
 }
 
 STETHOS_HOT int stethos_rfft_scaled(const stethos_rfft_plan *plan, int16_t *work, int16_t *bins) {

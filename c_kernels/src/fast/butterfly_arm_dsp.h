@@ -52,6 +52,14 @@ static inline stethos_pair conjugate(stethos_pair z) {
     return mirrored;
 }
 
+/* The conjugate of z is -j times z with its parts exchanged. */
+static inline stethos_pair exchanged(stethos_pair z) {
+    return (int32_t)((uint32_t)z >> 16 | (uint32_t)z << 16);
+}
+
+#define half_add_conjugate(a, b) half_sub_j(a, exchanged(b))
+#define sub_conjugate(a, b) add_j(a, exchanged(b))
+
 static inline stethos_pair rotate_half(stethos_pair z, stethos_pair w_q15) {
     return top_halves(__smlsd(z, w_q15, 0x8000), __smladx(z, w_q15, 0x8000));
 }
