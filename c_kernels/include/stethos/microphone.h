@@ -16,8 +16,10 @@ STETHOS_BEGIN
 typedef struct {
     const int16_t *taps_q15;
     uint16_t rate_hz, length, step, phases, reach;
-    /* If not NULL, a faster way to `count` outputs, which is a multiple of four. */
-    void (*fours)(const int16_t *taps_q15, const int16_t *x, int32_t *sums_q15, size_t count);
+    /* If not NULL, a faster way to `count` outputs, which is a multiple of four. Each is `base`
+     * plus its sum shifted right. */
+    void (*fours)(const int16_t *taps_q15, const int16_t *x, int32_t *out, size_t count, int shift,
+                  int32_t base);
 } stethos_microphone_rate;
 
 extern const stethos_microphone_rate stethos_microphone_8000;

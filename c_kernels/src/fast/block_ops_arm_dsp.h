@@ -38,24 +38,6 @@ STETHOS_ASSEMBLY static void copy_unaligned_unrolled(
         "   pop {r4-r9, pc}\n");
 }
 
-#define SHIFT_AND_ADD(x)                                                                           \
-    "   asr " #x ", " #x ", r2\n"                                                                  \
-    "   add " #x ", r3\n"
-
-STETHOS_HOT STETHOS_ASSEMBLY static void shift_and_add_unrolled(
-    STETHOS_IN_REGISTER int32_t *x, STETHOS_IN_REGISTER size_t count,
-    STETHOS_IN_REGISTER int shift, STETHOS_IN_REGISTER int32_t base) {
-    __asm__(
-        "   push {r4-r9, lr}\n"
-        "1: ldm r0, {r4-r9, r12, lr}\n"
-        SHIFT_AND_ADD(r4) SHIFT_AND_ADD(r5) SHIFT_AND_ADD(r6) SHIFT_AND_ADD(r7)
-        SHIFT_AND_ADD(r8) SHIFT_AND_ADD(r9) SHIFT_AND_ADD(r12) SHIFT_AND_ADD(lr)
-        "   stm r0!, {r4-r9, r12, lr}\n"
-        "   subs r1, #8\n"
-        "   bne 1b\n"
-        "   pop {r4-r9, pc}\n");
-}
-
 #define ROUND_AND_STORE(x, offset)                                                                 \
     "   add " #x ", #128\n"                                                                        \
     "   ssat " #x ", #16, " #x ", asr #8\n"                                                        \

@@ -25,12 +25,13 @@
 /* It is assembly because neighbouring loads overlap on the M4, and compilers part them.
  *
  * r0: taps. r1: samples. r2: the passes left, one for each pair in a step. r3, lr: pairs of taps.
- * r4-r7: the sums. r8-r12: pairs of samples. On the stack: `sums_q15` and its end. */
+ * r4-r7: the sums. r8-r12: pairs of samples. On the stack: `out` and its end. */
 #define POLYPHASE_FOURS(name, step)                                                                \
     typedef char name##_span_is_16[POLYPHASE_SPAN == 16 ? 1 : -1];                                 \
     STETHOS_HOT STETHOS_ASSEMBLY static void name(                                                 \
         STETHOS_IN_REGISTER const int16_t *taps_q15, STETHOS_IN_REGISTER const int16_t *x,         \
-        STETHOS_IN_REGISTER int32_t *sums_q15, STETHOS_IN_REGISTER size_t count) {                 \
+        STETHOS_IN_REGISTER int32_t *out, STETHOS_IN_REGISTER size_t count,                        \
+        STETHOS_IN_REGISTER int shift, STETHOS_IN_REGISTER int32_t base) {                         \
         __asm__(                                                                                   \
             "   add r3, r2, r3, lsl #2\n"                                                          \
             "   push {r2-r11, lr}\n"                                                               \
@@ -55,7 +56,14 @@
             "   adds r1, #4\n"                                                                     \
             "   subs r2, #1\n"                                                                     \
             "   bne 2b\n"                                                                          \
-            "   ldrd r2, r3, [sp]\n"                                                               \
+            "   ldr r2, [sp]\n"                                                                    \
+            "   ldr r3, [sp, #4]\n"                                                                \
+            "   ldr r8, [sp, #44]\n"                                                               \
+            "   ldr r9, [sp, #48]\n"                                                               \
+            "   .irp sum, r4, r5, r6, r7\n"                                                        \
+            "   asr \\sum, \\sum, r8\n"                                                            \
+            "   add \\sum, r9\n"                                                                   \
+            "   .endr\n"                                                                           \
             "   stm r2!, {r4-r7}\n"                                                                \
             "   str r2, [sp]\n"                                                                    \
             "   subs r0, #2 * " #step "\n"                                                         \

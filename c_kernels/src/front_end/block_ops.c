@@ -46,19 +46,6 @@ STETHOS_HOT void stethos_copy_samples(int16_t *to, const int16_t *from, size_t c
     }
 }
 
-STETHOS_HOT void stethos_shift_and_add(int32_t *x, size_t count, int shift, int32_t base) {
-    size_t i = 0;
-#ifdef STETHOS_ARM_DSP
-    if ((i = UNROLLED_COUNT(count)) != 0) {
-        shift_and_add_unrolled(x, i, shift, base);
-    }
-#endif
-    ONE_BY_ONE
-    for (; i < count; i++) {
-        x[i] = base + (x[i] >> shift);
-    }
-}
-
 STETHOS_HOT void stethos_round_q8(int16_t *to, const int32_t *from_q8, size_t count) {
     size_t i = 0;
 #ifdef STETHOS_ARM_DSP

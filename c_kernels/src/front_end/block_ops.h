@@ -10,9 +10,6 @@ void stethos_copy_words(int32_t *to, const int32_t *from, size_t count);
 /* `to` may overlap `from` if it lies before it. */
 void stethos_copy_samples(int16_t *to, const int16_t *from, size_t count);
 
-/* x = base + (x >> shift), in place, for results that are known to fit. */
-void stethos_shift_and_add(int32_t *x, size_t count, int shift, int32_t base);
-
 /* Rounds Q8 to whole numbers, which saturate. The values are within 2^30. */
 void stethos_round_q8(int16_t *to, const int32_t *from_q8, size_t count);
 

@@ -42,9 +42,7 @@ static size_t take(stethos_intake *self, int32_t *samples_q8) {
         filter->window = (uint16_t)(filter->window + outputs);
         return outputs;
     }
-    const size_t outputs = stethos_polyphase_take(filter, samples_q8);
-    stethos_shift_and_add(samples_q8, outputs, 15 - self->shift, base_q8);
-    return outputs;
+    return stethos_polyphase_take(filter, samples_q8, 15 - self->shift, base_q8);
 }
 
 STETHOS_HOT static void drain(stethos_intake *self, int lost) {

@@ -13,16 +13,26 @@
 #include "../fast/polyphase_arm_dsp.h"
 #else
 #define POLYPHASE_FOURS(name, step)                                                                \
-    static void name(const int16_t *taps_q15, const int16_t *x, int32_t *sums_q15, size_t count) { \
+    static void name(const int16_t *taps_q15, const int16_t *x, int32_t *out, size_t count,        \
+                     int shift, int32_t base) {                                                    \
         STETHOS_ROLLED                                                                             \
         for (size_t i = 0; i < count; i += 4) {                                                    \
-            stethos_dot_spaced(x + i * step, step, POLYPHASE_SPAN * step, taps_q15, sums_q15 + i); \
+            stethos_dot_spaced(x + i * step, step, POLYPHASE_SPAN * step, taps_q15, out + i);      \
+        }                                                                                          \
+        for (size_t i = 0; i < count; i++) {                                                       \
+            out[i] = base + (out[i] >> shift);                                                     \
         }                                                                                          \
     }
 #endif
 
 POLYPHASE_FOURS(fours_8000, 2)
+#if defined(STETHOS_ARM_DSP)
+#include "../fast/polyphase_16000_arm_dsp.h"
+#elif defined(STETHOS_ARMV6M)
+#include "../fast/polyphase_16000_armv6m.h"
+#else
 POLYPHASE_FOURS(fours_16000, 4)
+#endif
 POLYPHASE_FOURS(fours_32000, 8)
 POLYPHASE_FOURS(fours_48000, 12)
 
@@ -119,22 +129,23 @@ static STETHOS_NOINLINE int32_t filter(const int16_t *taps_q15, const int16_t *x
 }
 #endif
 
-/* Each four outputs read all the taps. For many outputs, a copy of a short filter on the stack
+/* Each four outputs read all the taps. For many outputs, a copy of the shortest filter on the stack
  * costs less than waiting for flash each time. */
-static inline void take_fours(const stethos_microphone_rate *rate, const int16_t *x,
-                              int32_t *sums_q15, size_t count) {
+static inline void take_fours(const stethos_microphone_rate *rate, const int16_t *x, int32_t *out,
+                              size_t count, int shift, int32_t base) {
     const int16_t *taps_q15 = rate->taps_q15;
 #ifdef STETHOS_ARM_DSP
-    int16_t copy_q15[STETHOS_MICROPHONE_16000_LENGTH] STETHOS_ALIGNED;
-    if (rate->length <= STETHOS_MICROPHONE_16000_LENGTH && count >= WORTH_COPYING) {
+    int16_t copy_q15[STETHOS_MICROPHONE_8000_LENGTH] STETHOS_ALIGNED;
+    if (rate->length <= STETHOS_MICROPHONE_8000_LENGTH && count >= WORTH_COPYING) {
         stethos_copy_samples(copy_q15, taps_q15, rate->length);
         taps_q15 = copy_q15;
     }
 #endif
-    rate->fours(taps_q15, x, sums_q15, count);
+    rate->fours(taps_q15, x, out, count, shift, base);
 }
 
-STETHOS_HOT size_t stethos_polyphase_take(stethos_microphone *self, int32_t *sums_q15) {
+STETHOS_HOT size_t stethos_polyphase_take(stethos_microphone *self, int32_t *out, int shift,
+                                          int32_t base) {
     const stethos_microphone_rate *rate = self->rate;
     const size_t length = rate->length, span = needed(rate), filled = self->filled;
     size_t window = self->window, phase = self->phase, outputs = 0;
@@ -145,15 +156,16 @@ STETHOS_HOT size_t stethos_polyphase_take(stethos_microphone *self, int32_t *sum
         const size_t ready = (filled - span - window) / rate->step + 1;
         outputs = ready < STETHOS_POLYPHASE_CHUNK ? ready & ~(size_t)3 : STETHOS_POLYPHASE_CHUNK;
         if (outputs) {
-            take_fours(rate, self->history + window, sums_q15, outputs);
+            take_fours(rate, self->history + window, out, outputs, shift, base);
             window += outputs * rate->step;
         }
     }
-    const size_t whole = (size_t)rate->step / rate->phases,
+    /* Most rates have one phase, and a small core divides slowly. */
+    const size_t whole = rate->fours ? rate->step : (size_t)rate->step / rate->phases,
                  remainder = rate->step - whole * rate->phases;
     while (window + span <= filled && outputs < STETHOS_POLYPHASE_CHUNK) {
-        sums_q15[outputs++] =
-            filter(rate->taps_q15 + phase * length, self->history + window, length);
+        const int16_t *taps_q15 = rate->taps_q15 + phase * length;
+        out[outputs++] = base + (filter(taps_q15, self->history + window, length) >> shift);
         window += whole;
         phase += remainder;
         if (phase >= rate->phases) {
@@ -175,7 +187,7 @@ void stethos_microphone_push(stethos_microphone *self, const int16_t *samples, s
         int32_t sums_q15[STETHOS_POLYPHASE_CHUNK];
         int16_t chunk[STETHOS_POLYPHASE_CHUNK];
         const size_t taken = stethos_polyphase_add(self, samples, count);
-        for (size_t outputs; (outputs = stethos_polyphase_take(self, sums_q15)) != 0;) {
+        for (size_t outputs; (outputs = stethos_polyphase_take(self, sums_q15, 0, 0)) != 0;) {
             for (size_t i = 0; i < outputs; i++) {
                 chunk[i] = stethos_saturate16(stethos_round_shift(sums_q15[i], 15));
             }

@@ -21,7 +21,8 @@ size_t stethos_polyphase_room(stethos_microphone *self, size_t wanted);
 /* Makes room for 16-bit samples, and adds them. Returns how many it took. */
 size_t stethos_polyphase_add(stethos_microphone *self, const int16_t *samples, size_t count);
 
-/* Gives up to STETHOS_POLYPHASE_CHUNK outputs, and returns their number. */
-size_t stethos_polyphase_take(stethos_microphone *self, int32_t *sums_q15);
+/* Gives up to STETHOS_POLYPHASE_CHUNK outputs, and returns their number. Each is `base` plus the
+ * filter's sum in Q15 shifted right, which must fit. */
+size_t stethos_polyphase_take(stethos_microphone *self, int32_t *out, int shift, int32_t base);
 
 #endif
