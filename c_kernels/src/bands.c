@@ -19,25 +19,29 @@ STETHOS_HOT static STETHOS_NOINLINE void measure(stethos_bands *self,
         STETHOS_STEPPED(bin);
         STETHOS_STEPPED(to);
         const four_pairs in = load_four(bin, bin + 2, bin + 4, bin + 6);
-        to[0] = total;
-        to[1] = total = stethos_pair_mac(total, in.a, in.a);
-        to[2] = total = stethos_pair_mac(total, in.b, in.b);
-        to[3] = total = stethos_pair_mac(total, in.c, in.c);
+        stethos_store_alone(to, total);
+        stethos_store_alone(to + 1, total = stethos_pair_mac(total, in.a, in.a));
+        stethos_store_alone(to + 2, total = stethos_pair_mac(total, in.b, in.b));
+        stethos_store_alone(to + 3, total = stethos_pair_mac(total, in.c, in.c));
         total = stethos_pair_mac(total, in.d, in.d);
     }
     *to = total;
     const int32_t scale_q8 = stethos_shift_left(spectrum->exponent, STETHOS_BANDS_BITS + 1);
-    uint32_t low = stethos_bands_edges[0];
+    const uint8_t *edge = stethos_bands_edges;
+    const int16_t *floors_q8 = stethos_bands_floors_q8;
+    uint32_t low = *edge++;
+    int32_t before = below[low];
     STETHOS_ROLLED
-    for (size_t band = 0; band < STETHOS_BANDS; band++) {
-        const uint32_t high = stethos_bands_edges[band + 1];
-        const uint32_t power = (uint32_t)(below[high] - below[low]);
+    for (int16_t *at = self->levels_q8; at != self->levels_q8 + STETHOS_BANDS; at++) {
+        STETHOS_STEPPED(at);
+        uint32_t high = *edge++;
+        int32_t floor_q8 = *floors_q8++;
+        STETHOS_TOGETHER2(high, floor_q8);
         const uint32_t lift =
             (((uint32_t)total >> 8) * (high - low)) >> (STETHOS_BANDS_RANGE_BITS - 8);
-        low = high;
-        const int32_t level_q8 = stethos_log2_inline(power + lift) + scale_q8;
-        self->levels_q8[band] =
-            stethos_narrow16(stethos_max(level_q8, stethos_bands_floors_q8[band]));
+        const uint32_t power = (uint32_t)(below[high] - before);
+        before = below[low = high];
+        *at = stethos_narrow16(stethos_max(stethos_log2_inline(power + lift) + scale_q8, floor_q8));
     }
 }
 

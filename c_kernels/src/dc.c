@@ -8,12 +8,16 @@ void stethos_dc_init(stethos_dc *self) {
     self->output_q13 = self->owed = self->previous = self->started = 0;
 }
 
-/* y is a sample less a mean of samples, so both it and the step are within 2^29. */
-static STETHOS_INLINE int32_t step(int32_t y_q13, int32_t *owed, int32_t change) {
-    *owed = (*owed & ((1 << STETHOS_DC_LEAK_SHIFT) - 1)) + y_q13;
-    y_q13 += stethos_shift_left(change, STETHOS_DC_BITS);
-    STETHOS_STEPPED(y_q13);
-    return y_q13 - (*owed >> STETHOS_DC_LEAK_SHIFT);
+/* The output is the sample less a leaky mean, so it is within 2^29. */
+typedef struct {
+    int32_t output_q13, mean_q13, owed;
+} filter;
+
+static STETHOS_INLINE int32_t step(filter *now, int32_t sample) {
+    now->owed = (now->owed & ((1 << STETHOS_DC_LEAK_SHIFT) - 1)) + now->output_q13;
+    now->mean_q13 += now->owed >> STETHOS_DC_LEAK_SHIFT;
+    STETHOS_STEPPED(now->mean_q13);
+    return now->output_q13 = stethos_shift_left(sample, STETHOS_DC_BITS) - now->mean_q13;
 }
 
 STETHOS_HOT void stethos_dc_push(stethos_dc *self, const int16_t *samples, size_t count,
@@ -25,28 +29,30 @@ STETHOS_HOT void stethos_dc_push(stethos_dc *self, const int16_t *samples, size_
     while (count) {
         int32_t chunk_q13[CHUNK];
         const size_t size = count < CHUNK ? count : CHUNK;
-        int32_t y_q13 = self->output_q13, owed = self->owed, previous = self->previous;
-        const int16_t *x = samples;
+        filter now;
+        now.output_q13 = self->output_q13;
+        now.mean_q13 = stethos_shift_left(self->previous, STETHOS_DC_BITS) - self->output_q13;
+        now.owed = self->owed;
         int32_t *to = chunk_q13;
-        if (size % 2) {
-            *to++ = y_q13 = step(y_q13, &owed, *x - previous);
-            previous = *x++;
+        STETHOS_ROLLED
+        for (size_t left = size % 4; left; left--) {
+            *to++ = step(&now, *samples++);
         }
         STETHOS_ROLLED
-        for (const int16_t *end = samples + size; x != end; x += 2, to += 2) {
-            STETHOS_STEPPED(x);
+        for (; to != chunk_q13 + size; samples += 4, to += 4) {
+            STETHOS_STEPPED(samples);
             STETHOS_STEPPED(to);
-            int32_t first = x[0], second = x[1];
-            STETHOS_TOGETHER2(first, second);
-            to[0] = y_q13 = step(y_q13, &owed, first - previous);
-            to[1] = y_q13 = step(y_q13, &owed, second - first);
-            previous = second;
+            int32_t a = samples[0], b = samples[1], c = samples[2], d = samples[3];
+            STETHOS_TOGETHER4(a, b, c, d);
+            to[0] = step(&now, a);
+            to[1] = step(&now, b);
+            to[2] = step(&now, c);
+            to[3] = step(&now, d);
         }
-        self->output_q13 = y_q13;
-        self->owed = owed;
-        self->previous = previous;
+        self->output_q13 = now.output_q13;
+        self->owed = now.owed;
+        self->previous = samples[-1];
         stethos_emit(out, chunk_q13, size);
-        samples += size;
         count -= size;
     }
 }

@@ -21,6 +21,16 @@
 #define STETHOS_TOGETHER4(a, b, c, d) ((void)0)
 #endif
 
+/* A store that is not joined with its neighbour. On the M4, two stores take less than a double one.
+ */
+static inline void stethos_store_alone(int32_t *at, int32_t value) {
+#ifdef STETHOS_ARM_DSP
+    *(volatile int32_t *)at = value;
+#else
+    *at = value;
+#endif
+}
+
 /* Saturates to a constant number of `bits`. In a loop, GCC would not find the one instruction. */
 #ifdef STETHOS_ARM_DSP
 #define STETHOS_SATURATE(x, bits) ((int32_t)__builtin_arm_ssat(x, bits))
@@ -35,6 +45,22 @@
 #else
 #define STETHOS_UNROLLED
 #endif
+
+/* Adds values that are not negative to sums that are known to fit. `count` is even. */
+static inline void stethos_add16(uint16_t *sums, const int16_t *values, size_t count) {
+    for (size_t i = 0; i < count; i += 2) {
+#ifdef STETHOS_ARM_DSP
+        uint32_t two_sums, two_values;
+        __builtin_memcpy(&two_sums, sums + i, sizeof two_sums);
+        __builtin_memcpy(&two_values, values + i, sizeof two_values);
+        two_sums += two_values;
+        __builtin_memcpy(sums + i, &two_sums, sizeof two_sums);
+#else
+        sums[i] = (uint16_t)(sums[i] + values[i]);
+        sums[i + 1] = (uint16_t)(sums[i + 1] + values[i + 1]);
+#endif
+    }
+}
 
 /* Copies several values at a time where the core can. `to` lies before `from`, or else the two do
  * not overlap. */

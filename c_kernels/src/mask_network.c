@@ -44,6 +44,9 @@ static int32_t weigh_q15(stethos_mask_network *self, const int16_t *levels_q8) {
     } else if (self->heard) {
         return 0;
     }
+    if (self->heard == design->lead_in + STETHOS_MASK_NETWORK_MEMORY) {
+        return STETHOS_ONE_Q15 / STETHOS_MASK_NETWORK_MEMORY; /* A small core divides slowly. */
+    }
     return STETHOS_ONE_Q15 / stethos_max(self->heard - design->lead_in, 1);
 }
 

@@ -1,8 +1,8 @@
 #include "stethos/internal/noise/noise_summary.h"
 
-#include "../arith.h"
 #include "../exp2.h"
 #include "../log2_wide.h"
+#include "../loops.h"
 
 /* Levels lie from 2 to below 46. So a pool of three fits 16 bits, a frame's sums of levels stay
  * below 2^21, and its powers in Q6 total less than 14 * 99 * 2^52 < 2^63. Channels are within 2^17,
@@ -17,6 +17,8 @@ enum {
     ONE_Q8 = 1 << STETHOS_BANDS_BITS
 };
 
+typedef char pools_hold_three[STETHOS_NOISE_SUMMARY_POOL == 3 ? 1 : -1];
+
 static const int32_t LIMIT_Q10 = STETHOS_NOISE_SUMMARY_CHANNEL_LIMIT_Q10;
 
 void stethos_noise_summary_init(stethos_noise_summary *self, stethos_model model) {
@@ -27,6 +29,11 @@ void stethos_noise_summary_init(stethos_noise_summary *self, stethos_model model
 /* A leaky mean's first steps count for more. With the shift 0, it forgets the frame before. */
 static int leak_shift(uint32_t heard, int most) {
     return (int)stethos_min(stethos_bit_length(heard), most);
+}
+
+/* A third of a pool, rounded down. A small core would divide slowly. */
+static inline int32_t mean_of_pool(uint16_t pool) {
+    return (int32_t)(pool * ((UINT32_C(1) << 17) / 3 + 1) >> 17);
 }
 
 static uint64_t power_q6(uint32_t level_q8) {
@@ -45,7 +52,7 @@ STETHOS_HOT static STETHOS_NOINLINE int32_t hear_bands(stethos_noise_summary *se
     int32_t loudest_q8 = 0;
     STETHOS_ROLLED
     for (size_t band = 0; band < BANDS; band++) {
-        const int32_t level_q8 = self->pool_q8[band] / STETHOS_NOISE_SUMMARY_POOL;
+        const int32_t level_q8 = mean_of_pool(self->pool_q8[band]);
         const int32_t change_q8 = heard ? level_q8 - self->previous_q8[band] : 0;
         self->previous_q8[band] = (uint16_t)level_q8;
         self->means_q16[band] += ((level_q8 << FINER) - self->means_q16[band]) >> shift;
@@ -54,14 +61,19 @@ STETHOS_HOT static STETHOS_NOINLINE int32_t hear_bands(stethos_noise_summary *se
         inputs_q8[BANDS + band] = change_q8;
         inputs_q8[2 * BANDS + band] = contrast_q8;
         loudest_q8 = stethos_max(loudest_q8, level_q8);
-        sums->levels[band] += level_q8;
-        sums->peaks[band] = stethos_max(sums->peaks[band], level_q8);
-        sums->deviations[band] += stethos_abs(contrast_q8);
-        sums->fluxes[band] += stethos_abs(change_q8);
-        self->powers_q6[band] += power_q6((uint32_t)level_q8);
+        int32_t levels = sums->levels[band], peak = sums->peaks[band];
+        int32_t deviations = sums->deviations[band], fluxes = sums->fluxes[band];
+        STETHOS_TOGETHER4(levels, peak, deviations, fluxes);
+        sums->levels[band] = levels + level_q8;
+        sums->peaks[band] = stethos_max(peak, level_q8);
+        sums->deviations[band] = deviations + stethos_abs(contrast_q8);
+        sums->fluxes[band] = fluxes + stethos_abs(change_q8);
     }
+    STETHOS_ROLLED
     for (size_t band = 0; band < BANDS; band++) {
-        inputs_q8[band] -= loudest_q8;
+        const int32_t level_q8 = inputs_q8[band];
+        inputs_q8[band] = level_q8 - loudest_q8;
+        self->powers_q6[band] += power_q6((uint32_t)level_q8);
     }
     return loudest_q8;
 }
@@ -120,9 +132,7 @@ STETHOS_HOT void stethos_noise_summary_push(stethos_noise_summary *self,
                                             const stethos_bands *frames, size_t count,
                                             const stethos_sink *out) {
     for (; count; count--, frames++) {
-        for (size_t band = 0; band < BANDS; band++) {
-            self->pool_q8[band] = (uint16_t)(self->pool_q8[band] + frames->levels_q8[band]);
-        }
+        stethos_add16(self->pool_q8, frames->levels_q8, BANDS);
         if (++self->pooled < STETHOS_NOISE_SUMMARY_POOL) {
             continue;
         }

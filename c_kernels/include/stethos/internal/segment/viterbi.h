@@ -16,7 +16,7 @@ STETHOS_BEGIN
     ((STETHOS_STATE_LOGITS_LOOKAHEAD + STETHOS_VITERBI_HISTORY) * STETHOS_CONTRAST_STEP)
 
 /* How many steps `open` can slide before it has to be moved back. */
-#define STETHOS_VITERBI_SLACK 16
+#define STETHOS_VITERBI_SLACK 40
 
 /* What is kept of a step until it is settled. A node is one phase of one tempo. */
 typedef struct {
