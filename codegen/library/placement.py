@@ -23,11 +23,10 @@ HOT_TABLES = {
     "viterbi_shortest",
 }
 
-HOT_MODELS = {
-    "denoise_masks",
-    "noise_step",
-    *(f"heart_{part}" for part in ("step", "onset", "sound", "beat", "cycle", "state")),
-}
+PAIRED_MODELS = {f"heart_{span}" for span in ("step", "onset", "sound", "beat", "cycle", "state")}
+"""These also get a function for two steps at once, which reads their weights only once."""
+
+HOT_MODELS = {"denoise_masks", "noise_step", *PAIRED_MODELS}
 
 
 def marked_hot(definitions: str) -> str:

@@ -20,13 +20,17 @@ from ...fixedpoint.models.wide import WideMlp, WideSvm
 from ...reference.arrays import Ints
 from ..library import c_text
 from ..library.layout import header_of
-from ..library.placement import HOT_MODELS, marked_hot
+from ..library.placement import HOT_MODELS, PAIRED_MODELS, marked_hot
 from .forest_c import NODE_BYTES, forest_code
-from .packed_c import in_fours, packed_code
+from .packed_c import fits_a_row, in_fours, packed_code, paired_code
 
 AnyModel = Model | Chain | Calibrated
 
 _PARAMETERS = "(const int32_t *features, int32_t *scores)"
+_PAIRED_PARAMETERS = (
+    "(const int32_t *first, const int32_t *second,\n"
+    "    int32_t *first_scores, int32_t *second_scores)"
+)
 
 
 @dataclass(frozen=True)
@@ -40,11 +44,13 @@ class Extras:
 
 @dataclass(frozen=True)
 class _Code:
-    """`body` reads the array `features` and fills `scores`."""
+    """`body` reads the array `features` and fills `scores`. If two rows can share their loads,
+    `paired` is the body of a `stethos_paired_model`."""
 
     kernels: list[str]
     tables: list[str]
     body: list[str]
+    paired: Sequence[str] = ()
 
 
 def model_files(name: str, model: AnyModel, extras: Extras | None = None) -> dict[str, str]:
@@ -66,7 +72,13 @@ def model_files(name: str, model: AnyModel, extras: Extras | None = None) -> dic
     ]
     needs = [f"stethos/models/{name}.h", *map(header_of, [*code.kernels, *extras.kernels])]
     tables = map(marked_hot, code.tables) if name in HOT_MODELS else code.tables
-    parts = [*tables, c_text.block(signature, code.body), *extras.defined]
+    hot = "STETHOS_HOT " * (name in HOT_MODELS)
+    parts = [*tables, c_text.block(hot + signature, code.body), *extras.defined]
+    if name in PAIRED_MODELS:
+        paired = f"void stethos_{prefix}_pair{_PAIRED_PARAMETERS}"
+        calls = [f"stethos_{prefix}({row}, {row}_scores);" for row in ("first", "second")]
+        declarations.append(f"/* The same for two sets of features. */\n{paired};")
+        parts.append(c_text.block(hot + paired, code.paired or calls))
     return {
         f"include/stethos/models/{name}.h": c_text.header(f"models/{name}", [], declarations),
         f"src/models/{prefix}.c": c_text.source(needs, parts),
@@ -235,7 +247,8 @@ def _packed(prefix: str, scaler: Scaler, mlp: Mlp) -> _Code:
     body += (f"x[{spare}] = 0;" for spare in range(inputs, in_fours(inputs)))
     if (shift := common_shift(scaler)) is not None:
         body.append(f"stethos_packed_inputs(features, {inputs}, {shift}, x);")
-        return _Code(["packed_mlp"], tables, body + layers)
+        paired = paired_code(prefix, mlp, shift) if fits_a_row(mlp) else ()
+        return _Code(["packed_mlp"], tables, body + layers, paired)
     body.append(f"stethos_scale({prefix}_scalers, {inputs}, features, x);")
     return _Code(["scaler", "packed_mlp"], [_scalers(prefix, scaler), *tables], body + layers)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...fixedpoint.models.mlp import Layer, Mlp
+from ...fixedpoint.models.packed_mlp import ROW
 from ..library import c_text
 
 _GROUP = 4
@@ -32,6 +33,40 @@ def packed_code(prefix: str, mlp: Mlp) -> tuple[list[str], list[str]]:
         loop = f"for (size_t i = 0; i < {len(last.biases)}; i++)"
         body.append(c_text.block(loop, [f"scores[i] = {source}[i];"]))
     return tables, body
+
+
+def fits_a_row(mlp: Mlp) -> bool:
+    return all(layer.weights.shape[1] <= ROW for layer in mlp.layers)
+
+
+def paired_code(prefix: str, mlp: Mlp, shift: int) -> list[str]:
+    """Statements for a `stethos_paired_model`, on the tables of `packed_code`."""
+    inputs, outputs = mlp.layers[0].weights.shape[1], len(mlp.layers[-1].biases)
+    rows, scores = "[2 * STETHOS_PACKED_ROW] STETHOS_ALIGNED;", ("first_scores", "second_scores")
+    body = [f"int16_t x{rows}"]
+    body += (f"x[{i}] = x[STETHOS_PACKED_ROW + {i}] = 0;" for i in range(inputs, in_fours(inputs)))
+    body += [
+        f"stethos_packed_inputs(first, {inputs}, {shift}, x);",
+        f"stethos_packed_inputs(second, {inputs}, {shift}, x + STETHOS_PACKED_ROW);",
+    ]
+    source = "x"
+    for number in range(1, len(mlp.layers)):
+        layer, run = f"layer{number}", f"stethos_packed_layer_run_pair(&{prefix}_layer{number}"
+        body += [
+            f"int16_t {layer}{rows}",
+            f"{run}, {source}, {layer},\n    {layer} + STETHOS_PACKED_ROW);",
+        ]
+        source = layer
+    run = f"stethos_packed_layer_run_pair(&{prefix}_layer{len(mlp.layers)}, {source}"
+    if outputs % _GROUP == 0:
+        return [*body, f"{run}, {', '.join(scores)});"]
+    copy = (f"{name}[i] = padded[{row}][i];" for row, name in enumerate(scores))
+    return [
+        *body,
+        f"int32_t padded[2][{in_fours(outputs)}];",
+        f"{run}, padded[0], padded[1]);",
+        c_text.block(f"for (size_t i = 0; i < {outputs}; i++)", copy),
+    ]
 
 
 def _tables(name: str, layer: Layer, is_hidden: bool) -> list[str]:

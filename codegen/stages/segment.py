@@ -21,6 +21,8 @@ from ...reference.segment import (
     viterbi,
 )
 from ...reference.segment.state_logits import STATES
+from ..library.c_text import block
+from ..library.placement import PAIRED_MODELS
 from ..pipelines.stage import (
     INTERVAL,
     INTERVALS,
@@ -74,18 +76,23 @@ def network_of(name: str) -> Stage:
         *(ModelSlot(f"{name}_{span}", three_steps, channels) for span in spans),
         ModelSlot(f"{name}_state", three_steps, STATES),
     )
-    models = "".join(f"    stethos_{slot.name}_model,\n" for slot in slots)
+    models = [f"stethos_{slot.name}_model" for slot in slots]
+    init = [
+        block("static const stethos_model models[] =", (f"{m}," for m in models)) + ";",
+        "stethos_rhythm_scores_init(self, models);",
+    ]
+    if all(slot.name in PAIRED_MODELS for slot in slots):
+        pairs = (f"{m}_pair," for m in models)
+        init += [
+            block("static const stethos_paired_model paired[] =", pairs) + ";",
+            "stethos_rhythm_scores_use_pairs(self, paired);",
+        ]
     return Stage(
         name=f"{name}_scores",
         source="rhythm_scores",
         inputs={"push": RHYTHM_CONTRAST},
         models=slots,
-        c=Streaming(
-            "stethos_rhythm_scores",
-            f"static const stethos_model models[] = {{\n{models}}};\n"
-            "stethos_rhythm_scores_init(self, models);",
-            flushes=True,
-        ),
+        c=Streaming("stethos_rhythm_scores", "\n".join(init), flushes=True),
         record=Record(np.int32, STATES + 1, "stethos_state_logits"),
         reference=rhythm_scores.rhythm_scores,
         fixed=fixed_rhythm_scores.rhythm_scores,

@@ -11,6 +11,8 @@ WEIGHT_LIMIT = 127
 SUM_LIMIT = (1 << 23) - 1
 INPUT_BITS = 12
 INPUT_LIMIT = 1 << (INPUT_BITS - 1)
+ROW = 36
+"""The most inputs of a layer that runs on two rows at once."""
 
 
 def largest_sums(weights: Ints | Floats, biases: Ints | Floats, low: Ints, high: Ints) -> Floats:
@@ -47,4 +49,4 @@ def common_shift(scaler: Scaler) -> int | None:
 
 
 def c_constants() -> Constants:
-    return {"packed_input_bits": INPUT_BITS}
+    return {"packed_input_bits": INPUT_BITS, "packed_row": ROW}

@@ -6,7 +6,7 @@ from functools import cache
 import pipeline
 import pytest
 from hard_inputs import hard_inputs
-from pipeline import BUDGETS, HEART, NO_DENOISER, RP2040
+from pipeline import BUDGETS, HEART, NO_DENOISER
 from support import quick_with
 
 from stethos import read_audio
@@ -27,41 +27,16 @@ def test_the_pipeline_does_every_job_with_one_stft():
     assert [stage.name for stage in stages if stage.source == "stft"] == ["stft"]
 
 
-MISSED = {
-    (HEART, "cycles_per_second"): ("takes 4.61 M", 4_700_000),
-    (NO_DENOISER, "cycles_per_second"): ("takes 3.02 M", 3_100_000),
-    (RP2040, "cycles_per_second"): ("takes 16.2 M", 17_500_000),
-}
-"""The budgets that are not met: what is measured, and the guard that keeps it from growing."""
+@pytest.mark.parametrize("work", quick_with(BUDGETS, HEART, NO_DENOISER))
+def test_a_synthetic_recording_is_within_the_budget(work):
+    assert list(pipeline.overruns(work, synthetic(work))) == []
 
 
-def targets():
-    for work, budget in BUDGETS.items():
-        for figure in budget:
-            marks = [pytest.mark.exhaustive] * (work == RP2040)
-            if (work, figure) in MISSED:
-                reason, _ = MISSED[work, figure]
-                marks.append(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
-            yield pytest.param(work, figure, marks=marks, id=f"{work.name}: {figure}")
-
-
-@pytest.mark.parametrize(("work", "figure"), list(targets()))
-def test_a_synthetic_recording_is_within_the_budget(work, figure):
-    assert getattr(synthetic(work), figure) <= BUDGETS[work][figure]
-
-
-@pytest.mark.parametrize("missed", quick_with(MISSED, (NO_DENOISER, "cycles_per_second")))
-def test_guard_against_a_missed_budget_getting_worse(missed):
-    (work, figure), (_, guard) = missed, MISSED[missed]
-    assert getattr(synthetic(work), figure) <= guard
-
-
-@pytest.mark.xfail(reason="takes 4.63 M", raises=AssertionError, strict=True)
-def test_a_real_recording(data):
+@pytest.mark.parametrize("work", quick_with(BUDGETS, HEART, NO_DENOISER))
+def test_a_real_recording_is_within_the_budget(work, data):
     samples = read_audio(data / "circor" / "9979_AV.flac").samples
-    result = pipeline.profile(firmware(HEART), samples, HEART.board)
-    for figure, most in BUDGETS[HEART].items():
-        assert getattr(result, figure) <= most, figure
+    result = pipeline.profile(firmware(work), samples, work.board)
+    assert list(pipeline.overruns(work, result)) == []
 
 
 def test_an_overrun_is_reported():

@@ -6,12 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from bare import PATHS, extremes, model_scores
+from bare import PATHS, Bare, extremes, model_scores
 from support import snr_db
 
 from stethos import StethosError
 from stethos.codegen.conversion.packing import packed
 from stethos.codegen.conversion.quantiser import quantise_model
+from stethos.codegen.library.placement import PAIRED_MODELS
 from stethos.codegen.models.model_c import model_files
 from stethos.codegen.models.model_file import StoredModel
 from stethos.fixedpoint.arith import quantise
@@ -20,7 +21,13 @@ from stethos.reference.models.mlp import Layer, Mlp
 from stethos.reference.models.model import Model
 from stethos.reference.models.scaler import Scaler
 
-SHAPES = {(56, 32, 16, 8): True, (11, 6, 3): True, (1, 1): True, (13, 20, 5): False}
+SHAPES = {
+    (56, 32, 16, 8): True,
+    (11, 6, 3): True,
+    (1, 1): True,
+    (13, 20, 5): False,
+    (36, 24, 12): True,
+}
 """Inputs and units, and whether the features are alike."""
 
 
@@ -51,14 +58,32 @@ def test_it_stays_close_to_float_on_other_rows(shape):
     assert ("stethos_scale(" in text) != SHAPES[shape]
 
 
-@pytest.mark.parametrize("core", PATHS)
-@pytest.mark.parametrize("shape", SHAPES)
-def test_the_c_has_the_same_bits_up_to_the_largest_sums(shape, core):
+def hard_rows(shape):
     stored, features = network(shape)
     worst = np.sign(stored.fixed.core.layers[0].weights) * (2**31 - 1)
     far = extremes(np.random.default_rng(0), 8, shape[0])
-    rows = np.vstack([quantise(features[:20], 8), worst, -worst, far])
-    assert np.array_equal(model_scores(core, stored.fixed, rows), stored.fixed.scores(rows))
+    return np.vstack([quantise(features[:20], 8), worst, -worst, far])
+
+
+@pytest.mark.parametrize("core", PATHS)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_c_has_the_same_bits_up_to_the_largest_sums(shape, core):
+    model, rows = network(shape)[0].fixed, hard_rows(shape)
+    assert np.array_equal(model_scores(core, model, rows), model.scores(rows))
+
+
+@pytest.mark.parametrize("core", PATHS)
+@pytest.mark.parametrize("shape", [(36, 24, 12), (11, 6, 3), (56, 32, 16, 8)])
+def test_two_rows_at_once_have_the_same_bits(shape, core):
+    model, rows, name = network(shape)[0].fixed, hard_rows(shape), min(PAIRED_MODELS)
+    files, function = model_files(name, model), f"stethos_{name}_model_pair"
+    assert ("layer_run_pair" in files[f"src/models/{name}_model.c"]) == (shape[0] <= 36)
+    bare = Bare(core, f'#include "stethos/models/{name}.h"\n', function, files=files.items())
+    for pair in zip(rows, rows[::-1], strict=True):
+        scores = [bare.room(model.outputs, np.int32) for _ in pair]
+        bare.call(function, *(bare.put(row, np.int32) for row in pair), *scores)
+        got = [bare.get(at, model.outputs, np.int32) for at in scores]
+        assert np.array_equal(got, model.scores(np.array(pair)))
 
 
 def test_a_sum_beyond_24_bits_is_not_packed():

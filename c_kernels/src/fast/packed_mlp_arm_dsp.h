@@ -87,6 +87,106 @@ STETHOS_HOT STETHOS_ASSEMBLY void stethos_packed_layer_run(
         PACKED_NEXT);
 }
 
+/* r2, r3: a word of weights for the first two units, and one for the other two. r12, lr: the two
+ * inputs that they meet, from each row. */
+#define PACKED_PAIR_PRODUCTS                                                                       \
+    "   smlad r5, r2, r12, r5\n"                                                                   \
+    "   smlad r9, r2, lr, r9\n"                                                                    \
+    "   sxtb16 r2, r2\n"                                                                           \
+    "   smlad r7, r3, r12, r7\n"                                                                   \
+    "   smlad r11, r3, lr, r11\n"                                                                  \
+    "   sxtb16 r3, r3\n"                                                                           \
+    "   smlad r4, r2, r12, r4\n"                                                                   \
+    "   smlad r8, r2, lr, r8\n"                                                                    \
+    "   smlad r6, r3, r12, r6\n"                                                                   \
+    "   smlad r10, r3, lr, r10\n"
+
+/* Starts the next four units at their biases, or returns. */
+#define PACKED_PAIR_NEXT                                                                           \
+    "   ldr r12, [sp, #12]\n"                                                                      \
+    "   ldr lr, [sp, #16]\n"                                                                       \
+    "   str r2, [sp]\n"                                                                            \
+    "   str r3, [sp, #4]\n"                                                                        \
+    "   cmp r0, r12\n"                                                                             \
+    "   beq 5f\n"                                                                                  \
+    PACKED_PAIR_START
+
+#define PACKED_PAIR_START                                                                          \
+    "   ldmia r0!, {r4-r7}\n"                                                                      \
+    "   mov r8, r4\n"                                                                              \
+    "   mov r9, r5\n"                                                                              \
+    "   mov r10, r6\n"                                                                             \
+    "   mov r11, r7\n"                                                                             \
+    "   bx lr\n"
+
+typedef char stethos_packed_row_is_72_bytes[STETHOS_PACKED_ROW == 36 ? 1 : -1];
+
+/* A step takes four inputs of each row and four words of weights: 32 products in 30 cycles, in 112
+ * bytes of code. No register is left to count with, so the steps of the widest layer are written
+ * out, and a narrower one skips the first few.
+ *
+ * r0: values. r1: where x would start if it ended as the widest does. r4-r7, r8-r11: each row's
+ * sums. On the stack: both outputs, the shift, the end of the values, and the first step. */
+STETHOS_HOT STETHOS_ASSEMBLY void stethos_packed_layer_run_pair(
+    STETHOS_IN_REGISTER const stethos_packed_layer *layer, STETHOS_IN_REGISTER const int16_t *x,
+    STETHOS_IN_REGISTER void *first_out, STETHOS_IN_REGISTER void *second_out) {
+    __asm__(
+        "   push {r4-r11, lr}\n"
+        "   ldm r0, {r0, r4-r6}\n"
+        "   add r6, r0, r6, lsl #1\n"
+        "   rsb r4, r4, #36\n"
+        "   sub r1, r1, r4, lsl #1\n"
+        "   adr lr, 20f\n"
+        "   movs r7, #112 / 4\n"
+        "   mla lr, r4, r7, lr\n"
+        "   orr lr, lr, #1\n"
+        "   push {r2, r3, r5, r6, lr}\n"
+        PACKED_PAIR_START
+        "   .p2align 2\n"
+        "20: .irp at, 0, 8, 16, 24, 32, 40, 48, 56, 64\n"
+        "   ldr.w r2, [r0, #4]\n"
+        "   ldr.w r3, [r0, #12]\n"
+        "   ldr.w r12, [r1, #\\at + 4]\n"
+        "   ldr.w lr, [r1, #\\at + 76]\n"
+        PACKED_PAIR_PRODUCTS
+        "   ldr.w r12, [r1, #\\at]\n"
+        "   ldr.w lr, [r1, #\\at + 72]\n"
+        "   ldr.w r3, [r0, #8]\n"
+        "   ldr.w r2, [r0], #16\n"
+        PACKED_PAIR_PRODUCTS
+        "   .endr\n"
+        "   ldm sp, {r2, r3, r12}\n"
+        "   subs r5, r5, r4\n"
+        "   subs r7, r7, r6\n"
+        "   sub r9, r9, r8\n"
+        "   sub r11, r11, r10\n"
+        "   adds lr, r12, #8\n"
+        "   .irp low, r4, r6, r8, r10\n"
+        "   asr.w \\low, \\low, r12\n"
+        "   .endr\n"
+        "   .irp high, r5, r7, r9, r11\n"
+        "   asr.w \\high, \\high, lr\n"
+        "   .endr\n"
+        "   bpl 4f\n"
+        "   .irp unit, r4, r5, r6, r7, r8, r9, r10, r11\n"
+        "   usat \\unit, #" PACKED_TEXT(STETHOS_MLP_UNIT_BITS) ", \\unit\n"
+        "   .endr\n"
+        "   strh r5, [r2, #2]\n"
+        "   strh r6, [r2, #4]\n"
+        "   strh r7, [r2, #6]\n"
+        "   strh r4, [r2], #8\n"
+        "   strh r9, [r3, #2]\n"
+        "   strh r10, [r3, #4]\n"
+        "   strh r11, [r3, #6]\n"
+        "   strh r8, [r3], #8\n"
+        PACKED_PAIR_NEXT
+        "4: stmia r2!, {r4-r7}\n"
+        "   stmia r3!, {r8-r11}\n"
+        PACKED_PAIR_NEXT
+        "5: add sp, #20\n"
+        "   pop {r4-r11, pc}\n");
+}
+
 /* Four features at a time, and then the rest. */
 STETHOS_HOT STETHOS_ASSEMBLY void stethos_packed_inputs(
     STETHOS_IN_REGISTER const int32_t *features, STETHOS_IN_REGISTER size_t count,

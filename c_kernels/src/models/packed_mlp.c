@@ -6,9 +6,10 @@
 #include "../fast/packed_mlp_arm_dsp.h"
 #else
 
-#if defined(STETHOS_ARMV6M)
+#ifdef STETHOS_ARMV6M
 #include "../fast/packed_mlp_armv6m.h"
-#elif defined(STETHOS_SSE2)
+#else
+#ifdef STETHOS_SSE2
 #include "../fast/packed_mlp_sse2.h"
 #else
 /* The sums for the low bytes and for the whole values of four units. The latter may wrap. */
@@ -62,12 +63,35 @@ STETHOS_HOT void stethos_packed_layer_run(const stethos_packed_layer *layer, con
         }
     }
 }
+#endif
+
+STETHOS_HOT void stethos_packed_layer_run_pair(const stethos_packed_layer *layer, const int16_t *x,
+                                               void *first_out, void *second_out) {
+    stethos_packed_layer_run(layer, x, first_out);
+    stethos_packed_layer_run(layer, x + STETHOS_PACKED_ROW, second_out);
+}
 
 STETHOS_HOT void stethos_packed_inputs(const int32_t *features, size_t count, int shift,
                                        int16_t *out) {
     const int32_t limit = 1 << (STETHOS_PACKED_INPUT_BITS - 1);
+    const int16_t *const end = out + count;
+    /* Few features are out of range, so one test serves four of them. */
     STETHOS_ROLLED
-    for (const int16_t *end = out + count; out != end; out++) {
+    for (const int16_t *last = out + count / 4 * 4; out != last; features += 4, out += 4) {
+        STETHOS_SETTLE(features);
+        STETHOS_SETTLE(out);
+        uint32_t above = 0;
+        for (size_t i = 0; i < 4; i++) {
+            const int32_t x = features[i] >> shift;
+            above |= (uint32_t)x + (uint32_t)limit;
+            out[i] = (int16_t)x;
+        }
+        if (above >> STETHOS_PACKED_INPUT_BITS) {
+            break;
+        }
+    }
+    STETHOS_ROLLED
+    for (; out != end; out++) {
         *out = (int16_t)stethos_clamp(*features++ >> shift, -limit, limit - 1);
     }
 }

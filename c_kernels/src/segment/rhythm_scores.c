@@ -9,6 +9,10 @@ enum {
     LOGIT_BITS = STETHOS_RHYTHM_SCORES_LOGIT_BITS
 };
 
+typedef char
+    viterbi_settles_after_pairs[(STETHOS_VITERBI_LAG | STETHOS_VITERBI_STRIDE) % 2 ? -1 : 1];
+typedef char channels_come_in_fours[CHANNELS % 4 ? -1 : 1];
+
 /* What passes from one MLP to the next. */
 typedef struct {
     int32_t inputs_q8[3 * CHANNELS]; /* Three steps, oldest first. */
@@ -17,6 +21,7 @@ typedef struct {
 
 void stethos_rhythm_scores_init(stethos_rhythm_scores *self, const stethos_model *models) {
     stethos_zero(self, sizeof *self);
+    self->paired = NULL;
     STETHOS_ROLLED
     for (size_t model = 0; model < STETHOS_RHYTHM_SCORES_MODELS; model++) {
         self->models[model] = models[model];
@@ -26,6 +31,11 @@ void stethos_rhythm_scores_init(stethos_rhythm_scores *self, const stethos_model
         self->rings[ring].first =
             (uint8_t)(self->rings[ring - 1].first + 2 * stethos_rhythm_scores_spacings[ring - 1]);
     }
+}
+
+void stethos_rhythm_scores_use_pairs(stethos_rhythm_scores *self,
+                                     const stethos_paired_model *paired) {
+    self->paired = paired;
 }
 
 /* The newest step is the last MLP's middle step plus its scores. It takes the place of the oldest
@@ -61,9 +71,23 @@ STETHOS_HOT static STETHOS_NOINLINE int gather(stethos_rhythm_scores *self, size
     return 0;
 }
 
+/* Before the first MLP there is nothing to add its scores to. */
+static inline void start_chain(chain *work) {
+    STETHOS_ROLLED
+    for (int32_t *at = work->inputs_q8 + CHANNELS; at != work->inputs_q8 + 2 * CHANNELS; at += 4) {
+        at[0] = at[1] = at[2] = at[3] = 0;
+    }
+}
+
+static inline void end_chain(const chain *work, stethos_state_logits *record) {
+    for (size_t state = 0; state < STETHOS_STATE_LOGITS_STATES; state++) {
+        record->logits_q10[state] = STETHOS_SATURATE(work->scores_q10[state], LOGIT_BITS);
+    }
+}
+
 /* Runs the MLPs from `context` on, whose newest step is that of `features_q8`, or zeros without
- * them. Returns whether `record` is filled. Not inlined, so later stages do not run on its stack.
- */
+ * them. Returns whether the newest record is filled. Not inlined, so later stages do not run on its
+ * stack. */
 STETHOS_HOT static STETHOS_NOINLINE int run_chain(stethos_rhythm_scores *self, size_t context,
                                                   const int32_t *features_q8) {
     chain work;
@@ -72,9 +96,7 @@ STETHOS_HOT static STETHOS_NOINLINE int run_chain(stethos_rhythm_scores *self, s
     } else {
         stethos_zero(work.scores_q10, sizeof work.scores_q10);
     }
-    for (size_t channel = 0; channel < CHANNELS; channel++) {
-        work.inputs_q8[CHANNELS + channel] = 0;
-    }
+    start_chain(&work);
     STETHOS_ROLLED
     for (; context < CONTEXTS; context++) {
         if (!gather(self, context, &work)) {
@@ -82,33 +104,69 @@ STETHOS_HOT static STETHOS_NOINLINE int run_chain(stethos_rhythm_scores *self, s
         }
         self->models[context + 1](work.inputs_q8, work.scores_q10);
     }
-    for (size_t state = 0; state < STETHOS_STATE_LOGITS_STATES; state++) {
-        self->record.logits_q10[state] = STETHOS_SATURATE(work.scores_q10[state], LOGIT_BITS);
-    }
+    end_chain(&work, self->records + 1);
     return 1;
+}
+
+/* Fills both records, from the step that has waited and the next one. */
+STETHOS_HOT static STETHOS_NOINLINE void run_two_chains(stethos_rhythm_scores *self,
+                                                        const int32_t *features_q8) {
+    chain first, second;
+    self->paired[0](self->first.values_q8, features_q8, first.scores_q10, second.scores_q10);
+    start_chain(&first);
+    start_chain(&second);
+    STETHOS_ROLLED
+    for (size_t context = 0; context < CONTEXTS; context++) {
+        gather(self, context, &first);
+        gather(self, context, &second);
+        self->paired[context + 1](first.inputs_q8, second.inputs_q8, first.scores_q10,
+                                  second.scores_q10);
+    }
+    end_chain(&first, self->records);
+    end_chain(&second, self->records + 1);
+}
+
+static void emit_one(stethos_rhythm_scores *self, size_t context, const int32_t *features_q8,
+                     const stethos_sink *out) {
+    if (run_chain(self, context, features_q8)) {
+        stethos_emit(out, self->records + 1, 1);
+    }
 }
 
 STETHOS_HOT void stethos_rhythm_scores_push(stethos_rhythm_scores *self,
                                             const stethos_contrasts *steps, size_t count,
                                             const stethos_sink *out) {
     for (; count; count--, steps++) {
-        self->record.known_at += STETHOS_CONTRAST_STEP;
-        if (run_chain(self, 0, steps->values_q8)) {
-            stethos_emit(out, &self->record, 1);
+        self->records[0].known_at = self->records[1].known_at;
+        self->records[1].known_at += STETHOS_CONTRAST_STEP;
+        if (self->holds_first) {
+            self->holds_first = 0;
+            run_two_chains(self, steps->values_q8);
+            stethos_emit(out, self->records, 2);
+        } else if (self->paired && self->rings[CONTEXTS - 1].filled ==
+                                       stethos_rhythm_scores_spacings[CONTEXTS - 1]) {
+            self->holds_first = 1; /* From now on, every step gives a record. */
+            for (size_t i = 0; i < STETHOS_CONTRAST_FEATURES; i++) {
+                self->first.values_q8[i] = steps->values_q8[i];
+            }
+        } else {
+            emit_one(self, 0, steps->values_q8, out);
         }
     }
 }
 
 /* Each MLP in turn reads zeros beyond the end, until its last real step has been the middle. */
 void stethos_rhythm_scores_flush(stethos_rhythm_scores *self, const stethos_sink *out) {
-    self->record.known_at += STETHOS_CONTRAST_STEP;
+    if (self->holds_first) {
+        self->holds_first = 0;
+        emit_one(self, 0, self->first.values_q8, out);
+    }
+    self->records[1].known_at += STETHOS_CONTRAST_STEP;
     STETHOS_ROLLED
     for (size_t context = 0; context < CONTEXTS; context++) {
         STETHOS_ROLLED
         for (size_t left = stethos_rhythm_scores_spacings[context]; left; left--) {
-            if (run_chain(self, context, NULL)) {
-                stethos_emit(out, &self->record, 1);
-            }
+            emit_one(self, context, NULL, out);
         }
     }
 }

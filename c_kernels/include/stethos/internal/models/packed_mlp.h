@@ -28,6 +28,11 @@ typedef struct {
  * not `x`, and both are STETHOS_ALIGNED. */
 void stethos_packed_layer_run(const stethos_packed_layer *layer, const int16_t *x, void *out);
 
+/* Runs a layer on two rows of inputs, and loads each weight only once where the core gains by that.
+ * The second row starts STETHOS_PACKED_ROW values after `x`, so the layer is no wider than that. */
+void stethos_packed_layer_run_pair(const stethos_packed_layer *layer, const int16_t *x,
+                                   void *first_out, void *second_out);
+
 /* A scaler that treats all features alike: it shifts them down, and saturates them to
  * STETHOS_PACKED_INPUT_BITS. `count` is not 0. */
 void stethos_packed_inputs(const int32_t *features, size_t count, int shift, int16_t *out);

@@ -21,13 +21,22 @@ typedef struct {
 
 typedef struct {
     stethos_model models[STETHOS_RHYTHM_SCORES_MODELS];
+    const stethos_paired_model *paired; /* The same MLPs for two steps at once, or NULL. */
+    stethos_contrasts first;            /* The first of two steps, while it waits for the second. */
     int16_t past_q8[2 * STETHOS_RHYTHM_SCORES_LOOKAHEAD][STETHOS_RHYTHM_SCORES_CHANNELS];
-    stethos_state_logits record;
+    stethos_state_logits records[2]; /* The second is the newest. */
     stethos_rhythm_ring rings[STETHOS_RHYTHM_SCORES_CONTEXTS];
+    uint8_t holds_first;
 } stethos_rhythm_scores;
 
 /* Takes STETHOS_RHYTHM_SCORES_MODELS MLPs, in the order that they run. */
 void stethos_rhythm_scores_init(stethos_rhythm_scores *self, const stethos_model *models);
+
+/* After this, steps are run in pairs, so that the weights are read half as often. The records are
+ * the same, but the first of each two is emitted one step after its `known_at`. That does not delay
+ * viterbi.h, which settles only after an even number of them. `paired` must outlast `self`. */
+void stethos_rhythm_scores_use_pairs(stethos_rhythm_scores *self,
+                                     const stethos_paired_model *paired);
 
 /* Emits one stethos_state_logits per step, STETHOS_RHYTHM_SCORES_LOOKAHEAD steps late. */
 void stethos_rhythm_scores_push(stethos_rhythm_scores *self, const stethos_contrasts *steps,

@@ -24,6 +24,7 @@ extern const uint16_t stethos_mlp_tanh_q15[193];
 
 /* From fixedpoint/models/packed_mlp.py */
 #define STETHOS_PACKED_INPUT_BITS 12
+#define STETHOS_PACKED_ROW 36
 
 /* From fixedpoint/models/polynomial.py */
 #define STETHOS_POLYNOMIAL_BITS 30
