@@ -114,7 +114,7 @@ def test_sources_takes_the_arduino_layout_with_its_edits(cli, vectors, tmp_path)
     (tmp_path / "src/extra.c").write_text("int extra(int n);\nint extra(int n) { return n > 1; }\n")
     wiring = tmp_path / "src/stethos/src/pipeline.c"
     edit(wiring, "static void", "int extra(int n);\nstatic void")
-    edit(wiring, "count, &out", "count - (size_t)extra((int)count), &out")
+    edit(wiring, "self, records, count,", "self, records, count - (size_t)extra((int)count),")
     assert not check_vectors(vectors, sources=tmp_path).passed
     assert "extra" in [function.name for function in profile(sources=tmp_path).functions]
     status, _, error = cli("verify", "--sources", tmp_path, "--stage", "dc")
