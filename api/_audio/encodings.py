@@ -58,16 +58,18 @@ class Encoding:
 
     def decode(self, data: bytes) -> Floats:
         """The whole frames in `data`, by channels, centred on 0 and with full scale at 1."""
-        half = 2.0 ** (8 * self.size - 1)
-        if self.size == 3:
-            values = self.words(data).astype(np.float64)
-            values -= 2 * half * (values >= half) * (self.kind == "s")
+        order, count = "<>"[self.big_endian], len(data) // self.frame_bytes * self.channels
+        kind, half = self.kind.replace("s", "i"), 2.0 ** (8 * self.size - 1)
+        if self.size == 3:  # Each is read as a word, whose lowest byte belongs to a neighbour.
+            padded = data + b"\0" if self.big_endian else b"\0" + data
+            stored = np.ndarray(count, f"{order}{kind}4", padded, strides=(3,)) >> 8
         else:
-            dtype = f"{'>' if self.big_endian else '<'}{self.kind.replace('s', 'i')}{self.size}"
-            stored = np.frombuffer(data, dtype, len(data) // self.frame_bytes * self.channels)
-            with np.errstate(invalid="ignore"):
-                values = stored.astype(np.float64).reshape(-1, self.channels)
-        return values if self.kind == "f" else values / half - (self.kind == "u")
+            stored = np.frombuffer(data, f"{order}{kind}{self.size}", count)
+        with np.errstate(invalid="ignore"):
+            values: Floats = stored.astype(np.float64).reshape(-1, self.channels)
+        if self.kind != "f":
+            values *= 1 / half
+        return values - 1 if self.kind == "u" else values
 
     def blocks(self, stream: BinaryIO) -> Iterator[Floats]:
         while len(block := self.decode(stream.read(BLOCK * self.frame_bytes))):

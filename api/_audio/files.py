@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -31,7 +32,7 @@ from .source import Bytes, for_libsndfile
 from .text import MOST_BYTES, Dump, looks_like_text
 from .timing import Rates
 from .variables import read_variables
-from .wav import ENCODINGS, wrong_length
+from .wav import ENCODINGS, plain_blocks, wrong_length
 
 FORMATS = {
     ".wav": "WAV",
@@ -228,15 +229,19 @@ def _decoded(source: Bytes, true_rate: float | None) -> Origin:
 
     def blocks() -> Iterator[Floats]:
         frames, damaged = 0, False
-        with opened() as sound:
+
+        def decode(sound: _Forward) -> Iterator[Floats]:
+            nonlocal damaged
             while not damaged:
                 block = np.full((BLOCK, sound.channels), np.nan)
                 try:
                     block = sound.read(out=block)
                 except soundfile.LibsndfileError:
                     block, damaged = block[~np.isnan(block[:, 0])], True
-                if not len(block):
-                    break
+                yield block
+
+        with opened() as sound, source.open() as stream:
+            for block in takewhile(len, plain_blocks(stream, sound) or decode(sound)):
                 frames += len(block)
                 yield block
             # MP3 states its length only roughly.

@@ -59,6 +59,11 @@ class Faults:
         self._step = float(changes[changes > 0].min(initial=self._step))
 
     def _find_gaps(self, block: Floats) -> None:
+        # A run that is long enough holds two neighbours among these.
+        probes = block[:: self._shortest // 2] == 0
+        if not self._zeros and block[-1] and not (probes[1:] & probes[:-1]).any():
+            self._last = block[-1]
+            return
         silent = np.concatenate([[self._zeros > 0], block == 0])
         changes = np.flatnonzero(silent[1:] != silent[:-1])
         bounds = np.concatenate([[-self._zeros], changes]) if self._zeros else changes

@@ -1,14 +1,17 @@
-"""WAV files whose recorder has not written the true length: it stopped, or is still at work."""
+"""Where a WAV file's samples lie, also if its recorder has not written the true length."""
 
 import io
 import os
 import re
 import struct
+from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
 import soundfile
 
+from ..reference.arrays import Floats
 from .encodings import Encoding
+from .origin import BLOCK
 
 _LONGEST = 0xFFFFFFFF
 _MOST_CHUNKS = 1000
@@ -45,6 +48,22 @@ def pcm_layout(head: bytes) -> Layout | None:
     start, length = data
     end = start + length if 0 < length < 0.99 * 2**31 else 2**63
     return Layout(info.samplerate, encoding, start, end)
+
+
+def plain_blocks(stream: BinaryIO, sound: soundfile.SoundFile) -> Iterator[Floats] | None:
+    """The frames of `sound` from its `stream`, if it is a whole WAV file of integers.
+
+    NumPy decodes those several times as fast as libsndfile does.
+    """
+    if not sound.subtype.startswith("PCM") or sound.subtype not in ENCODINGS:
+        return None
+    encoding = Encoding(*ENCODINGS[sound.subtype], channels=sound.channels)
+    size, step = sound.frames * encoding.frame_bytes, BLOCK * encoding.frame_bytes
+    data = _data_chunk(stream)
+    if data is None or data[1] != size:
+        return None
+    stream.seek(data[0])
+    return (encoding.decode(stream.read(min(step, size - at))) for at in range(0, size, step))
 
 
 def wrong_length(stream: BinaryIO) -> dict[int, bytes]:
