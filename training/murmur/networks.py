@@ -49,8 +49,8 @@ AS_RECORDED_WEIGHT = 4
 CLICK_WEIGHT, BREATHING_ADULT_WEIGHT, MANIKIN_WEIGHT = 3.5, 4, 5
 """These count for more than their source, since they give the most false alarms."""
 
-POOR_OFFSET = 0.6
-"""A needless `unknown` does less harm than a false `absent`, so a chance of 0.35 is enough."""
+POOR_OFFSET = 1.4
+"""A needless `unknown` does less harm than a false `absent`, so a chance of 0.2 is enough."""
 
 
 @dataclass(frozen=True)

@@ -73,6 +73,7 @@ def checks(
             found.append(Check(method, f"withdrawn_within_{IN_TIME_S}_s", withdrawn))
         return found
 
+    work: list[Callable[[np.random.Generator], list[Check]]]
     work = [partial(hour, "hiss"), partial(hour, "noise"), *[pair] * min(len(patients), MOST_PAIRS)]
     seeded = zip(work, np.random.default_rng(context.seed).spawn(len(work)), strict=True)
     return [check for some in context.map(lambda job: job[0](job[1]), seeded) for check in some]
@@ -80,7 +81,7 @@ def checks(
 
 def _at_rest(recordings: Sequence[Recording], rng: np.random.Generator) -> Floats:
     """One of the recordings, without its offset, so that it joins the air with no step."""
-    samples = recordings[rng.integers(len(recordings))].samples
+    samples = recordings[int(rng.integers(len(recordings)))].samples
     return np.asarray(samples - samples.mean())
 
 
@@ -91,7 +92,7 @@ def _air(kind: str, duration_s: int, clips: Sequence[Samples], rng: np.random.Ge
         return rng.standard_normal(length) if kind == "hiss" else np.zeros(length)
     pieces, filled = [], 0
     while filled < length:
-        clip = clips[rng.integers(len(clips))]
+        clip = clips[int(rng.integers(len(clips)))]
         pieces.append((clip - clip.mean()) / (clip.std() or 1))
         filled += len(clip)
     return np.concatenate(pieces)[:length]

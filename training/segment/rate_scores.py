@@ -72,7 +72,7 @@ def _sounds(
     rhythms, count = load_rhythms(hearts, fitting=False), min(2 * len(hearts), MOST_TRIALS)
 
     def drawn(items: Sequence[Item]) -> list[Item]:
-        return [items[number] for number in np.resize(rng.permutation(len(items)), count)]
+        return [items[int(number)] for number in np.resize(rng.permutation(len(items)), count)]
 
     for kind in sorted({rhythm.kind for rhythm in rhythms}):
         own = [rhythm.periods_s for rhythm in rhythms if rhythm.kind == kind]

@@ -261,7 +261,7 @@ def _with_softer_s2(x: Floats, states: Floats, db: float) -> Floats:
         if len(sound := x[start:end]) and sound.any():
             gain = np.clip(pauses.std() / np.sqrt(np.mean(sound**2)), decibels_down(db), 1)
             sound *= gain ** scipy.signal.windows.tukey(len(sound), 0.3)
-    return x
+    return np.asarray(x)
 
 
 def _lengthened(clips: Sequence[Samples], rng: np.random.Generator) -> Iterator[Samples]:
