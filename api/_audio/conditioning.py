@@ -66,7 +66,7 @@ def read_and_hear(
     results = []
 
     def front_end(blocks: Iterator[Floats], rate: float, _: float) -> Iterator[Floats]:
-        words = map(_unclipped_words, blocks)
+        words = (_unclipped_words(block, origin.in_range) for block in blocks)
         results.append(result := condition(words, int(rate), backend, cancel_hum=cancel_hum))
         for at in range(0, len(result.samples), BLOCK):
             yield result.samples[at : at + BLOCK] / result.gains[at : at + BLOCK] / FULL_SCALE
@@ -79,8 +79,8 @@ def read_and_hear(
     return audio, heard(audio, backend, cancel_hum=cancel_hum)
 
 
-def _unclipped_words(block: Floats) -> NDArray[np.int32]:
-    if not -1 <= block.min() <= block.max() < 1:
+def _unclipped_words(block: Floats, in_range: bool) -> NDArray[np.int32]:
+    if not in_range and not -1 <= block.min() <= block.max() < 1:
         raise OverflowError
     return np.multiply(block, 2.0**31, out=np.empty(len(block), np.int32), casting="unsafe")
 

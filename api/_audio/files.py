@@ -253,7 +253,8 @@ def _decoded(source: Bytes, true_rate: float | None) -> Origin:
 
     with opened() as sound:
         rate = true_rate or sound.samplerate
-        origin = Origin(source.name, rate, sound.channels, blocks, sound.subtype)
+        in_range = sound.subtype.startswith("PCM")
+        origin = Origin(source.name, rate, sound.channels, blocks, sound.subtype, in_range=in_range)
         if sound.frames < _UNKNOWN_LENGTH:
             origin.check_length(sound.frames)
     return origin

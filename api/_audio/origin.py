@@ -27,7 +27,8 @@ class Origin:
     `subtype` is libsndfile's name for the sample format. `gain` is any scaling that decoding had to
     choose. `notes` tell the user of such choices and of damage, and may grow during a reading.
     `labels` are the channels' names, if the file gives any. `parts` are other files that it reads.
-    If only one channel of a file is opened, `first` is its number.
+    If only one channel of a file is opened, `first` is its number. With `in_range`, every sample is
+    known to lie from -1 to below 1, so a long file need not be searched for others.
     """
 
     name: str
@@ -41,6 +42,7 @@ class Origin:
     labels: tuple[str, ...] = ()
     parts: tuple[Path, ...] = ()
     first: int = 1
+    in_range: bool = False
 
     def __post_init__(self) -> None:
         check_rate(self.name, self.rate)
@@ -76,7 +78,7 @@ class Origin:
         frames = 0
         for block in self.blocks():
             values = np.ascontiguousarray(block[:, number - self.first])
-            if not -1e30 < values.min() <= values.max() < 1e30:
+            if not self.in_range and not -1e30 < values.min() <= values.max() < 1e30:
                 raise StethosError(f"{self.name}: holds NaN or infinite samples")
             frames += len(values)
             self.check_length(frames)

@@ -105,8 +105,9 @@ class HostFrontEnd:
 
 def _values(gains: NDArray[Any]) -> set[int]:
     """The least and the greatest. A gain seldom moves, and a steady one is stored only once."""
-    stored = gains[:1] if gains.strides == (0,) else gains
-    return {int(stored.min()), int(stored.max())} if len(stored) else set()
+    if not len(gains):
+        return set()
+    return {int(gains[0])} if gains.strides == (0,) else {int(gains.min()), int(gains.max())}
 
 
 def condition(
