@@ -8,7 +8,7 @@ import numpy as np
 from ...reference.arrays import Ints
 from ...reference.networks.geometry import View, Window
 from ...reference.networks.layers import Operation
-from ..arith import Constants, bit_length, quotient, round_shift
+from ..arith import Constants, bit_length, round_shift
 from ..models import softmax
 from . import curves
 from .formats import Output, Rescale, multiply_q31, shift_away
@@ -66,7 +66,7 @@ class Pool:
         else:
             sums: Ints = reduce(np.add, self.window.under_taps(x, 0))
             count = self.window.taps_inside()
-            pooled = quotient(sums + np.sign(sums) * (count // 2), count)
+            pooled = np.sign(sums) * ((np.abs(sums) + count // 2) // count)
         return pooled.clip(self.output.low, self.output.high)
 
 
