@@ -37,7 +37,7 @@ class Rhythm:
     """A child's swing with the breath is `regular`. It is `unknown` with fewer than five beats,
     or if the beats are uneven but faint."""
     longest_period_s: float | None = None
-    """The longest time from one beat to the next. A pause of over 2 s is not measured."""
+    """The longest time from one beat to the next. A pause of over 1.5 s is often missed."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ STETHOS_BEGIN
 typedef struct {
     int32_t time;           /* In samples since init. It lags the audio by the segmenter's delay. */
     int32_t verdict;        /* STETHOS_RHYTHM_REGULAR, _IRREGULAR or _UNKNOWN. */
-    int32_t longest_period; /* Of this stretch, in samples. A pause of over 2 s is not measured. */
+    int32_t longest_period; /* In samples. A pause of over 1.5 s is often missed. */
     int32_t periods;        /* How many the verdict rests on: two for each beat, and at most 128. */
 } stethos_rhythm_verdict;
 
