@@ -209,7 +209,9 @@ def _vector(table: Any, field: str) -> NDArray[Any]:
 
 
 def _name_in(enumeration: type, number: int) -> str | None:
-    return next((n for n, value in vars(enumeration).items() if value == number), None)
+    """From Python 3.13, a class also holds a number of its own, `__firstlineno__`."""
+    named = vars(enumeration).items()
+    return next((n for n, value in named if value == number and not n.startswith("_")), None)
 
 
 def _options(operator: Any) -> Any:
