@@ -11,7 +11,8 @@ enum { FFT64_VALUES = 128 };
  *
  * Offsets count int16 values: two for each complex one. */
 
-const stethos_rfft_plan stethos_rfft128 = {NULL, stethos_rfft128_split, stethos_rfft128_order, 128};
+STETHOS_HOT_TABLE const stethos_rfft_plan stethos_rfft128 = {NULL, stethos_rfft128_split,
+                                                             stethos_rfft128_order, 128};
 const stethos_rfft_plan stethos_rfft256 = {stethos_rfft_span128, stethos_rfft256_split,
                                            stethos_rfft256_order, 256};
 

@@ -1,4 +1,4 @@
-"""The generated tables that the default methods read in every frame, for `STETHOS_HOT_TABLE`."""
+"""The generated tables and the models that the default methods use in every frame."""
 
 import re
 
@@ -10,6 +10,7 @@ HOT_TABLES = {
     "hum_analysis_q12",
     "hum_weights",
     "log2_table_q15",
+    "lost_mark",
     "mask_network_logistic_q15",
     "microphone_16000_taps_q15",
     "resynthesis_taper_q15",
@@ -17,6 +18,7 @@ HOT_TABLES = {
     "rfft128_split",
     "rfft_span16",
     "rfft_span64",
+    "rhythm_scores_spacings",
     "stft_hann_q15",
     "viterbi_endings",
     "viterbi_longest",

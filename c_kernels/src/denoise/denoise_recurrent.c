@@ -2,7 +2,7 @@
 
 #include "../arith.h"
 
-static const stethos_mask_design denoise_design = {
+STETHOS_HOT_TABLE static const stethos_mask_design denoise_design = {
     STETHOS_DENOISE_RECURRENT_BANDS,
     STETHOS_DENOISE_RECURRENT_UNITS,
     STETHOS_DENOISE_RECURRENT_LEAD_IN,

@@ -102,7 +102,7 @@ STETHOS_ASSEMBLY static uint32_t narrow_unrolled(
     "   asr r8, r8, r10\n"                                                                         \
     "   sub " #x ", r8\n"
 
-STETHOS_ASSEMBLY static void subtract_wave_unrolled(
+STETHOS_HOT STETHOS_ASSEMBLY static void subtract_wave_unrolled(
     STETHOS_IN_REGISTER int32_t *x, STETHOS_IN_REGISTER size_t count,
     STETHOS_IN_REGISTER const int16_t *table, STETHOS_IN_REGISTER uint32_t phase,
     STETHOS_IN_REGISTER uint32_t step, STETHOS_IN_REGISTER int shift) {

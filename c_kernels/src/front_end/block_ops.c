@@ -88,8 +88,8 @@ int stethos_narrow_words(int16_t *to, const int32_t *from, size_t count, int shi
     return used >> (16 + shift) == 0;
 }
 
-void stethos_subtract_wave(int32_t *x, size_t count, const int16_t *table, uint32_t phase,
-                           uint32_t step, int shift) {
+STETHOS_HOT void stethos_subtract_wave(int32_t *x, size_t count, const int16_t *table,
+                                       uint32_t phase, uint32_t step, int shift) {
     size_t i = 0;
 #ifdef STETHOS_ARM_DSP
     if ((i = count & ~(size_t)3) != 0) {

@@ -42,8 +42,9 @@ static inline void add_to_bin(int32_t *bins_q8, uint32_t phase, int32_t differen
 
 /* Adds the samples' differences to the bins, each at the phase half way between its two samples.
  * A difference is within 2^26, and a block puts at most five in a bin. */
-static STETHOS_NOINLINE void gather(stethos_hum_oscillator *oscillator, int32_t previous_q8,
-                                    const int32_t *samples_q8, size_t count, int lost) {
+STETHOS_HOT static STETHOS_NOINLINE void gather(stethos_hum_oscillator *oscillator,
+                                                int32_t previous_q8, const int32_t *samples_q8,
+                                                size_t count, int lost) {
     const uint32_t step = (uint32_t)oscillator->step << WRAPPING;
     uint32_t phase = (uint32_t)(oscillator->phase - oscillator->step / 2) << WRAPPING;
     oscillator->phase += (int32_t)count * oscillator->step;

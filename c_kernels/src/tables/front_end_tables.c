@@ -165,7 +165,7 @@ const int16_t stethos_hum_synthesis_q15[1024] STETHOS_ALIGNED = {
     7962, -9512, 11039, -12540
 };
 
-const uint8_t stethos_lost_mark[20] = {
+STETHOS_HOT_TABLE const uint8_t stethos_lost_mark[20] = {
     2, 0, 3, 3, 1, 0, 2, 1, 1, 3, 0, 0, 1, 2, 2, 3, 0, 3, 2, 1
 };
 

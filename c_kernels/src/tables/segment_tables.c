@@ -92,7 +92,7 @@ const uint8_t stethos_search_usual_gaps[179] = {
     45, 45, 45, 45, 45, 45, 45, 45, 45, 45, 45
 };
 
-const uint8_t stethos_rhythm_scores_spacings[5] = {
+STETHOS_HOT_TABLE const uint8_t stethos_rhythm_scores_spacings[5] = {
     1, 3, 9, 24, 6
 };
 
