@@ -20,8 +20,8 @@ from stethos.board_sim.building.compiler import ZIG
 # The most cycles on the M4 and on the M0+, and the most flash on the M4. Each is about a tenth
 # above docs/reference/benchmarks.md, or else the target's fraction of the peer's, if that is less.
 CEILINGS = {
-    "rfft128": (3_530, 15_700, 1_800),
-    "rfft256": (8_000, 37_000, 2_250),
+    "rfft128": (3_530, 9_800, 1_800),
+    "rfft256": (8_000, 25_100, 2_250),
     "magnitude": (3_000, 7_550, 420),
     "mfcc256": (40_900, 171_000, 5_550),
     "mfcc2048": (383_000, 1_660_000, 30_200),

@@ -104,7 +104,8 @@ STETHOS_HOT STETHOS_ASSEMBLY void stethos_packed_layer_run(
 /* Starts the next four units at their biases, or returns. */
 #define PACKED_PAIR_NEXT                                                                           \
     "   ldr r12, [sp, #12]\n"                                                                      \
-    "   ldr lr, [sp, #16]\n"                                                                       \
+    "   ldr r1, [sp, #16]\n"                                                                       \
+    "   ldr lr, [sp, #24]\n"                                                                       \
     "   str r2, [sp]\n"                                                                            \
     "   str r3, [sp, #4]\n"                                                                        \
     "   cmp r0, r12\n"                                                                             \
@@ -122,11 +123,11 @@ STETHOS_HOT STETHOS_ASSEMBLY void stethos_packed_layer_run(
 typedef char stethos_packed_row_is_72_bytes[STETHOS_PACKED_ROW == 36 ? 1 : -1];
 
 /* A step takes four inputs of each row and four words of weights: 32 products in 30 cycles, in 112
- * bytes of code. No register is left to count with, so the steps of the widest layer are written
- * out, and a narrower one skips the first few.
+ * bytes of code. The loop holds five steps, since more would crowd a cache of 2 KiB.
  *
- * r0: values. r1: where x would start if it ended as the widest does. r4-r7, r8-r11: each row's
- * sums. On the stack: both outputs, the shift, the end of the values, and the first step. */
+ * r0: values. r1: the inputs of the loop's first step. r4-r7, r8-r11: each row's sums. On the
+ * stack: both outputs, the shift, the end of the values, r1's start and end, and the loop's entry.
+ */
 STETHOS_HOT STETHOS_ASSEMBLY void stethos_packed_layer_run_pair(
     STETHOS_IN_REGISTER const stethos_packed_layer *layer, STETHOS_IN_REGISTER const int16_t *x,
     STETHOS_IN_REGISTER void *first_out, STETHOS_IN_REGISTER void *second_out) {
@@ -134,16 +135,20 @@ STETHOS_HOT STETHOS_ASSEMBLY void stethos_packed_layer_run_pair(
         "   push {r4-r11, lr}\n"
         "   ldm r0, {r0, r4-r6}\n"
         "   add r6, r0, r6, lsl #1\n"
-        "   rsb r4, r4, #36\n"
+        "   add r7, r1, r4, lsl #1\n"
+        "   rsbs r4, r4, #20\n"
+        "   it mi\n"
+        "   addmi r4, #20\n"
         "   sub r1, r1, r4, lsl #1\n"
         "   adr lr, 20f\n"
-        "   movs r7, #112 / 4\n"
-        "   mla lr, r4, r7, lr\n"
+        "   mov r8, #112 / 4\n"
+        "   mla lr, r4, r8, lr\n"
         "   orr lr, lr, #1\n"
-        "   push {r2, r3, r5, r6, lr}\n"
+        "   push {r1, r7, lr}\n"
+        "   push {r2, r3, r5, r6}\n"
         PACKED_PAIR_START
         "   .p2align 2\n"
-        "20: .irp at, 0, 8, 16, 24, 32, 40, 48, 56, 64\n"
+        "20: .irp at, 0, 8, 16, 24, 32\n"
         "   ldr.w r2, [r0, #4]\n"
         "   ldr.w r3, [r0, #12]\n"
         "   ldr.w r12, [r1, #\\at + 4]\n"
@@ -155,6 +160,10 @@ STETHOS_HOT STETHOS_ASSEMBLY void stethos_packed_layer_run_pair(
         "   ldr.w r2, [r0], #16\n"
         PACKED_PAIR_PRODUCTS
         "   .endr\n"
+        "   ldr r2, [sp, #20]\n"
+        "   adds r1, #40\n"
+        "   cmp r1, r2\n"
+        "   bne 20b\n"
         "   ldm sp, {r2, r3, r12}\n"
         "   subs r5, r5, r4\n"
         "   subs r7, r7, r6\n"
@@ -183,7 +192,7 @@ STETHOS_HOT STETHOS_ASSEMBLY void stethos_packed_layer_run_pair(
         "4: stmia r2!, {r4-r7}\n"
         "   stmia r3!, {r8-r11}\n"
         PACKED_PAIR_NEXT
-        "5: add sp, #20\n"
+        "5: add sp, #28\n"
         "   pop {r4-r11, pc}\n");
 }
 
