@@ -1,5 +1,7 @@
 """What an engineer would try first. The denoiser and the canceller are scored against these."""
 
+from functools import cache
+
 import numpy as np
 import pywt
 import scipy
@@ -18,5 +20,9 @@ def wavelet_shrinkage(x: Floats, sigma: float) -> Floats:
 
 def high_pass(x: Floats, cutoff_hz: float, rate: float = RATE) -> Floats:
     """A fourth-order Butterworth filter, run forwards and then backwards."""
-    sections = scipy.signal.butter(4, cutoff_hz, "highpass", fs=rate, output="sos")
-    return np.asarray(scipy.signal.sosfiltfilt(sections, x))
+    return np.asarray(scipy.signal.sosfiltfilt(_high_pass_sections(cutoff_hz, rate), x))
+
+
+@cache
+def _high_pass_sections(cutoff_hz: float, rate: float) -> Floats:
+    return np.asarray(scipy.signal.butter(4, cutoff_hz, "highpass", fs=rate, output="sos"))

@@ -89,6 +89,7 @@ def test_a_short_sound_is_looped_and_added_at_its_snr():
     assert (added.mean(), x.var() / added.var()) == pytest.approx((0, 10), abs=1e-9)
 
 
+@pytest.mark.exhaustive
 def test_the_shipped_model_on_held_out_patients_and_noise(data):
     folders = [data / name for name in ("circor", "noise", "lungs", "handling")]
     _, held_out = split(load_recordings(folders), 0)

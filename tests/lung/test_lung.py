@@ -73,3 +73,10 @@ def test_the_default_fits_its_share_of_the_m4():
     profile, _ = budget([LUNG_RECURRENT], MIXTURE.samples[:8000])
     assert profile.cycles_per_second < 2_700_000
     assert profile.ram_bytes < 8200
+
+
+@pytest.mark.xfail(reason="the masks' SNR is 13.0 dB", raises=AssertionError, strict=True)
+def test_the_reference_is_within_its_floor_on_the_small_vectors_alone(tmp_path):
+    """Among the worst cases in a row, only the float network takes one for a heart."""
+    stethos.write_vectors(tmp_path / "small", stages=["lung_masks"], small=True)
+    assert not stethos.check_vectors(tmp_path / "small", backend="reference").failures

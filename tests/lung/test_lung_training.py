@@ -47,6 +47,7 @@ def test_both_kinds_are_needed(recordings, kind):
         RECIPE.fit([r for r in recordings if r.kind != kind], Context(Models()))
 
 
+@pytest.mark.exhaustive
 def test_the_shipped_model_on_held_out_patients(data):
     _, held_out = split(load_recordings([data]), 0)
     some = [r for number, r in enumerate(held_out) if r.kind != "heart" or number % 3 == 0]
@@ -56,4 +57,9 @@ def test_the_shipped_model_on_held_out_patients(data):
     assert scores["gain_db"] > 7.5  # The median of a third of the hearts is good to half a dB.
     assert scores["gain_db"] > 2 + max(v for k, v in scores.items() if k.startswith("high_pass"))
     assert scores["lungs_alone_change_db"] < -20
-    assert min(v for k, v in scores.items() if "marked" in k) > -1
+    assert min(v for k, v in scores.items() if k.endswith("kept_db") or "marked" in k) > -1
+    backs = collections["backs"]
+    assert backs["breath_change_db"] > -0.5
+    assert backs["crackles_300_hz_kept_db"] > -3
+    assert backs["crackles_600_hz_kept_db"] > -2
+    assert backs["lung_band_gain_db"] > 4

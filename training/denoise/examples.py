@@ -1,4 +1,4 @@
-"""Hearts of every kind under real and made noise, for fitting the default denoiser."""
+"""Hearts of every kind under real and synthetic noise, for fitting the default denoiser."""
 
 from collections.abc import Callable, Sequence
 
@@ -19,11 +19,13 @@ from ..masks.examples import (
     any_heart,
     coloured,
     excerpt,
+    in_band,
+    rumble,
     tilted,
     unit,
     usable,
 )
-from ..mixing import decibels_down
+from ..mixing import decibels_down, lung_band
 from ..recipe import NotEnoughData
 from ..segment import synthetic_sounds
 from .noises import MURMUR_BAND_HZ, during, steady_noise, words
@@ -33,16 +35,17 @@ SNR_DB = (-3, 14)
 SHORTEST_NOISE_S = 0.1
 
 NOISES = {
-    "noise": 21,
+    "noise": 22,
     "lung": 28,
-    "handling": 27,
-    "white": 7,
-    "hiss": 3,
-    "steady": 4,
-    "words": 8,
-    "other": 4,
+    "handling": 28,
+    "white": 5,
+    "hiss": 2,
+    "steady": 7,
+    "rumble": 1,
+    "words": 6,
+    "other": 3,
 }
-"""How often each is drawn. The first three are kinds of recording, and the rest are made."""
+"""How often each is drawn. The first three are kinds of recording, and the rest are synthetic."""
 
 MOST_PACE = {"noise": 1.5, "lung": 1.15, "handling": 1.25}
 
@@ -55,8 +58,8 @@ _OTHERS: list[Callable[[np.random.Generator], Floats]] = [
     synthetic_sounds.ticks,
 ]
 
-ALONE, MURMUR_ALONE, MADE_MURMUR_ALONE = 0.04, 0.22, 0.45
-"""The chance that nothing is added to a heart: without a murmur, with a real one, a made one."""
+ALONE, REAL_MURMUR_ALONE, SYNTHETIC_MURMUR_ALONE = 0.04, 0.22, 0.45
+"""The chance that no noise is added to a heart without a murmur, and to one with a murmur."""
 
 
 class Sources:
@@ -70,7 +73,7 @@ class Sources:
             raise NotEnoughData(
                 "needs heart recordings of 3 s or more, and some of noise, lungs or handling"
             )
-        self.used, self._hearts = [*hearts, *noises], Pool(hearts)
+        self.used, self._hearts = [*hearts, *noises], Pool(hearts, 1.5)
         kinds = {recording.kind for recording in noises}
         self._noises = {
             str(kind): Pool([r for r in noises if r.kind == kind], 1.5) for kind in kinds
@@ -84,13 +87,17 @@ class Sources:
         if kind == "hiss":
             return _below(steady_noise(LENGTH, 0, rng), 1000 * rng.choice([1, 1, 0.8, 1.5]))
         if kind == "steady":
-            noise = steady_noise(LENGTH, rng.uniform(0, 2), rng)
+            noise = steady_noise(LENGTH, rng.triangular(0, 2, 2.5), rng)
+        elif kind == "rumble":
+            noise = rumble(rng)
         elif kind == "words":
             noise = words(LENGTH, rng)
         elif kind == "other":
             noise = unit(_OTHERS[rng.integers(len(_OTHERS))](rng)[:LENGTH])
         else:
             noise, _ = excerpt(self._noises[kind].draw(rng), MOST_PACE[kind], rng)
+            if kind == "lung" and rng.random() < 0.3:  # Rumble may hide the breath.
+                noise = unit(lung_band(noise))
         return tilted(noise, rng) if rng.random() < 0.25 else noise
 
     def example(self, rng: np.random.Generator) -> Example:
@@ -99,8 +106,8 @@ class Sources:
         heart, murmur = unit(patient.signal), _murmur(patient, recording)
         if rng.random() < 0.1:
             heart = tilted(heart, rng)
-        alone = MURMUR_ALONE if murmur.any() else ALONE
-        if rng.random() < (MADE_MURMUR_ALONE if patient.murmur.any() else alone):
+        alone = REAL_MURMUR_ALONE if murmur.any() else ALONE
+        if rng.random() < (SYNTHETIC_MURMUR_ALONE if patient.murmur.any() else alone):
             return Example.alone(
                 coloured([heart], rng)[0] if rng.random() < 0.3 else heart, rng, murmur
             )
@@ -117,12 +124,11 @@ class Sources:
 
 
 def _murmur(patient: Patient, recording: Recording) -> Floats:
-    """The made murmur, or else the systoles of a recording that is labelled as having one."""
-    if patient.murmur.any() or recording.labels.get("murmur") != "present":
+    """The synthetic murmur, or else the systoles of a heart with a real murmur or with a click."""
+    in_systole = recording.labels.get("murmur") == "present" or "click" in patient.findings.extras
+    if patient.murmur.any() or not in_systole:
         return patient.murmur
-    spectrum = scipy.fft.rfft(patient.signal * during(patient.states, [SYSTOLE], LENGTH))
-    hz, (low, high) = np.fft.rfftfreq(LENGTH, 1 / RATE), MURMUR_BAND_HZ
-    return np.asarray(scipy.fft.irfft(spectrum * ((hz >= low) & (hz <= high))))
+    return in_band(patient.signal * during(patient.states, [SYSTOLE], LENGTH), MURMUR_BAND_HZ)
 
 
 def _below(x: Floats, top_hz: float) -> Floats:

@@ -19,9 +19,10 @@ PLAN = Plan(
     Spectrum(DEFAULT.window(), DEFAULT.hop(), DEFAULT.size(), BAND_OF_BIN),
     hidden=40,
     first_slope=-1.6,
-    most_examples=9000,
-    piece_steps=6500,
-    whole_steps=1300,
+    protection=3.0,
+    most_examples=8000,
+    piece_steps=9000,
+    whole_steps=1200,
 )
 
 

@@ -1,10 +1,11 @@
-"""Real and made lungs under hearts of every kind, for fitting the cancellers."""
+"""Real and synthetic lungs under hearts of every kind, for fitting the cancellers."""
 
 import numpy as np
+import scipy
 
 from ...reference import RATE, synth
 from ...reference.arrays import Floats
-from ..disease.sounds import log_uniform
+from ..disease.sounds import add_at, background, band_gains, gain_of, log_uniform
 from ..masks.examples import (
     EXAMPLE_S,
     LENGTH,
@@ -13,52 +14,90 @@ from ..masks.examples import (
     any_heart,
     coloured,
     excerpt,
+    in_band,
+    rumble,
     tilted,
     unit,
 )
 from ..mixing import decibels_down, lung_band
-from .mixing import Sources
+from .mixing import BREATH_BAND_HZ, Sources
 
 SNR_DB = (-6, 9)
+"""The range of the lung's level over the heart's."""
 
-ALONE = 0.12
+RUMBLE_DB, KNOCKS_DB = (-6, 28), (-8, 16)
+"""The ranges of their RMS over the breath's. Some stethoscopes give far more rumble than breath."""
+
+CRACKLE_PEAKS = (3, 16)
+"""The range of the loudest crackle's peak, over the lung's RMS."""
+
+ALONE = 0.14
 """The chance that no heart is added."""
 
 
 class Examples:
-    """A small collection is drawn more often than its size says, since each sounds different."""
+    """Draws mixtures. A small collection is drawn often, since its stethoscope is different."""
 
     def __init__(self, sources: Sources) -> None:
-        self._lungs, self._hearts = Pool(sources.lungs, 0.3), Pool(sources.hearts, 0.7)
+        self._lungs, self._hearts = Pool(sources.lungs, 0.33), Pool(sources.hearts, 0.7)
 
-    def _lung(self, rng: np.random.Generator) -> tuple[Floats, Floats | None]:
-        """The sound, and any crackles or wheeze that were made for it."""
+    def _breath(self, rng: np.random.Generator) -> Floats:
         lung, _ = excerpt(self._lungs.draw(rng), 1.15, rng)
         if rng.random() < 0.2:
             lung = lung[::-1]
         if rng.random() < 0.07:
-            lung = unit(lung * decibels_down(rng.uniform(-5, 60)) + _made_breath(rng))
-        if (chance := rng.random()) < 0.2:
-            added = _made_crackles(rng) if chance < 0.12 else _made_wheeze(rng)
-            return unit(lung + added * decibels_down(rng.uniform(0, 14))), added
-        return lung, None
+            lung = unit(lung * decibels_down(rng.uniform(-5, 60)) + _synthetic_breath(rng))
+        return lung
+
+    def _recorded(self, handled: bool, rng: np.random.Generator) -> list[Floats]:
+        """A lung and a heart at unit RMS, as one stethoscope might give them."""
+        sounds = [self._breath(rng), unit(any_heart(self._hearts.draw(rng), rng).signal)]
+        sounds = [tilted(x, rng) if rng.random() < 0.25 else x for x in sounds]
+        if handled:
+            sounds[0] = unit(sounds[0] + lung_band(sounds[0]).std() * _handling(rng))
+        if (chance := rng.random()) < 0.1:
+            return coloured(sounds, rng)
+        return [unit(lung_band(x)) for x in sounds] if chance < 0.43 else sounds
 
     def draw(self, rng: np.random.Generator) -> Example:
-        """Each sound may get a spectrum of its own, and both may pass one stethoscope."""
-        lung, added = self._lung(rng)
-        sounds = [lung, unit(any_heart(self._hearts.draw(rng), rng).signal)]
-        sounds = [tilted(x, rng) if rng.random() < 0.2 else x for x in sounds]
-        if (chance := rng.random()) < 0.1:
-            sounds = coloured(sounds, rng)
-        elif chance < 0.27:
-            sounds = [unit(lung_band(x)) for x in sounds]
-        lung, heart = sounds
-        if rng.random() < ALONE:
-            return Example.alone(lung, rng)
-        return Example.of(lung, heart * decibels_down(rng.uniform(*SNR_DB)), rng, added)
+        """Crackles and wheezes are protected. So is breath that is alone, or among knocks."""
+        alone = rng.random() < ALONE
+        handled = rng.random() < (0.65 if alone else 0.14)
+        lung, heart = self._recorded(handled, rng)
+        protected = None
+        if (chance := rng.random()) < (0.2 if alone or handled else 0.4):
+            # Rumble can be most of a recording, so the level may follow the breath alone.
+            level = lung_band(lung).std() if rng.random() < 0.5 else 1
+            protected = level * (_wheeze(rng) if chance < 0.05 else _crackles(rng))
+            lung = unit(lung + protected)
+        if alone or handled:
+            protected = in_band(lung, BREATH_BAND_HZ)
+        if alone:
+            return Example.alone(lung, rng, protected)
+        return Example.of(lung, heart * decibels_down(rng.uniform(*SNR_DB)), rng, protected)
 
 
-def _made_breath(rng: np.random.Generator) -> Floats:
+def _handling(rng: np.random.Generator) -> Floats:
+    """What holding a stethoscope adds to a breath of unit RMS: rumble, hiss, and often knocks.
+
+    A knock has a low part, as a heart sound has. Only the lack of a rhythm tells it from one.
+    """
+    noise = rumble(rng) * gain_of(rng.uniform(*RUMBLE_DB))
+    noise += background(LENGTH, rng) * gain_of(rng.uniform(-20, 6))
+    if rng.random() < 0.3:
+        return noise
+    envelope, span_s = np.zeros(LENGTH), log_uniform((0.5, 2 * EXAMPLE_S), rng)
+    middle_s, decay_s = rng.uniform(0, EXAMPLE_S), log_uniform((0.001, 0.02), rng)
+    for start_s in middle_s + span_s * rng.uniform(-0.5, 0.5, round(log_uniform((2, 30), rng))):
+        decay = np.exp(-np.linspace(0, 6, round(6 * decay_s * rng.uniform(0.5, 2) * RATE)))
+        add_at(envelope, rng.lognormal(0, 0.8) * decay, start_s)
+    corners_hz = log_uniform((10, 80), rng), log_uniform((50, 700), rng)
+    gains = band_gains(LENGTH, *corners_hz, (2, rng.uniform(0.7, 2.5)))
+    knocks = scipy.fft.irfft(scipy.fft.rfft(envelope * rng.standard_normal(LENGTH)) * gains)
+    return np.asarray(noise + unit(knocks) * gain_of(rng.uniform(*KNOCKS_DB)))
+
+
+def _synthetic_breath(rng: np.random.Generator) -> Floats:
     """Noise that reaches lower than a manikin's, in phases of uneven length and loudness."""
     ends = np.cumsum(rng.uniform(0.6, 1.4, 30)) * log_uniform((0.45, 2.2), rng) * RATE
     phase = np.interp(np.arange(LENGTH) + ends[0] * rng.uniform(1, 2), ends, range(len(ends)))
@@ -73,23 +112,38 @@ def _made_breath(rng: np.random.Generator) -> Floats:
     return unit(sound * (flow + log_uniform((0.001, 0.1), rng)))
 
 
-def _made_wheeze(rng: np.random.Generator) -> Floats:
+def _wheeze(rng: np.random.Generator) -> Floats:
     """A gliding tone in one half of each breath, perhaps with an overtone."""
     flow = np.sin(2 * np.pi * (np.arange(LENGTH) / RATE / rng.uniform(1.2, 4.5) + rng.random()))
     hz = log_uniform((140, 900), rng) * (1 + rng.uniform(-0.15, 0.15) * flow)
     angle = 2 * np.pi * np.cumsum(hz) / RATE
     tone = np.sin(angle) + rng.uniform(-0.5, 0.5) ** 2 * np.sin(2 * angle)
-    return unit(tone * flow.clip(0) ** log_uniform((0.5, 3), rng))
+    wheeze = unit(tone * flow.clip(0) ** log_uniform((0.5, 3), rng))
+    return wheeze * decibels_down(rng.uniform(0, 14))
 
 
-def _made_crackles(rng: np.random.Generator) -> Floats:
-    """Showers of damped waves a few cycles long, from coarse to fine."""
-    sound, typical_hz = np.zeros(LENGTH), log_uniform((170, 750), rng)
-    for shower in rng.uniform(0, EXAMPLE_S - 1, rng.integers(2, 6)):
-        for start in shower + rng.uniform(0, 0.9, rng.integers(2, 16)):
-            hz, cycles = typical_hz * rng.uniform(0.8, 1.4), rng.uniform(2, 6)
-            progress = np.linspace(0, 1, round(cycles / hz * RATE))
-            wave = np.sin(2 * np.pi * cycles * progress * (1.15 - 0.15 * progress))
-            shape = np.sin(np.pi * progress ** rng.uniform(0.4, 0.9)) ** 2
-            sound[round(start * RATE) :][: len(wave)] += rng.normal() * shape * wave
-    return unit(sound)
+def _crackles(rng: np.random.Generator) -> Floats:
+    """Showers of crackles from coarse to fine, at their level in a lung of unit RMS."""
+    sound, typical_hz = np.zeros(LENGTH), log_uniform((160, 750), rng)
+    crackle = _ringing_crackle if rng.random() < 0.3 else _swelling_crackle
+    least = rng.random()
+    for shower in rng.uniform(0, EXAMPLE_S - 1, rng.integers(1, 5)):
+        for start_s in shower + rng.uniform(0, rng.uniform(0.3, 0.9), rng.integers(2, 13)):
+            size = rng.choice([-1, 1]) * rng.uniform(least, 1)
+            add_at(sound, size * crackle(typical_hz * rng.uniform(0.7, 1.4), rng), start_s)
+    return np.asarray(sound * log_uniform(CRACKLE_PEAKS, rng) / np.abs(sound).max())
+
+
+def _ringing_crackle(hz: float, rng: np.random.Generator) -> Floats:
+    """A tone that starts at once and dies away within a few cycles."""
+    cycles = np.arange(0, 10, hz / RATE)
+    return np.asarray(np.sin(2 * np.pi * cycles) * np.exp(-cycles * log_uniform((0.5, 2), rng)))
+
+
+def _swelling_crackle(hz: float, rng: np.random.Generator) -> Floats:
+    """A few cycles that swell and fade, and become wider as they go, with an overtone."""
+    cycles = rng.uniform(1.5, 7)
+    progress = np.linspace(0, 1, round(cycles / hz * RATE))
+    angle = 2 * np.pi * cycles * progress * (1.15 - 0.15 * progress)
+    wave = np.sin(angle) + rng.uniform(0, 0.5) * np.sin(rng.uniform(1.6, 2.4) * angle)
+    return np.asarray(wave * np.sin(np.pi * progress ** rng.uniform(0.4, 0.9)) ** 2)

@@ -21,11 +21,12 @@ PLAN = Plan(
     LUNG_MASKS,
     DESIGN,
     Spectrum(SIZE, HOP, SIZE, np.arange(COUNT).repeat(WIDTHS)),
-    hidden=60,
+    hidden=72,
     first_slope=0.0,
+    protection=1.3,
     most_examples=8000,
-    piece_steps=5500,
-    whole_steps=1700,
+    piece_steps=9000,
+    whole_steps=1000,
 )
 
 

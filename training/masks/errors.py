@@ -13,29 +13,26 @@ from ...reference.stft import frames, hann
 from ..trainer import load_jax
 from .examples import Example
 
-FAINT_WEIGHT = 0.2
-"""Losing all of an example's faint part counts as an error of this size."""
-
 
 class Terms(NamedTuple):
-    """Of each frame. Removing masks m leaves `noise` + the sum of `power` m^2 - 2 `shared` m.
+    """In each frame, masks m leave an error of `noise` + the sum of `power` m^2 - 2 `shared` m.
 
-    `faint` is how the example's faint part is spread over the frames and bands.
+    `protected` is how the example's protected sound is spread over the frames and bands.
     """
 
     power: Singles
     shared: Singles
-    faint: Singles
+    protected: Singles
     noise: Singles
 
     def error(self, masks: Any) -> Any:
-        """For a batch of examples."""
+        """The error that the masks leave in each example of a batch."""
         taken = masks * (self.power * masks - 2 * self.shared)
-        return self.noise.sum(axis=1) + taken.sum(axis=(1, 2)) + self.harm(masks)
+        return self.noise.sum(axis=1) + taken.sum(axis=(1, 2))
 
-    def harm(self, masks: Any) -> Any:
-        """What the loss of the faint part adds to the error."""
-        return FAINT_WEIGHT * (self.faint * masks**2).sum(axis=(1, 2))
+    def lost(self, masks: Any) -> Any:
+        """The fraction of each example's protected sound that the masks remove."""
+        return (self.protected * masks).sum(axis=(1, 2))
 
 
 def waveforms(example: Example) -> Singles:
@@ -76,14 +73,14 @@ class Spectrum:
         products = (first.real * second.real + first.imag * second.imag) * self._weights
         return np.asarray(products[:, : len(self._members)] @ self._members)
 
-    def terms(self, sounds: Singles, faint: Floats | None = None) -> Terms:
+    def terms(self, sounds: Singles, protected: Floats | None = None) -> Terms:
         """The error within each frame by itself, for the two rows of `waveforms`. It is quick."""
         given, unwanted = (self._transform(x / len(x) ** 0.5) for x in sounds)
         power = self._banded(given, given)
         spread = np.zeros_like(power)
-        if faint is not None and faint.any():
-            part = self._transform(faint / np.linalg.norm(faint))
-            spread = self._banded(part, part)
+        if protected is not None and protected.any():
+            sound = self._transform(protected / np.linalg.norm(protected))
+            spread = self._banded(sound, sound)
         noise = (unwanted.real**2 + unwanted.imag**2) @ self._weights
         return Terms(power, self._banded(given, unwanted), spread, noise)
 

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from ...reference import RATE
 from ...reference.arrays import Floats, Samples
 from ...reference.states import STATE
 from ..dataset import Recording
-from ..devices import through_front_end
 from ..disease import Patient, add_disease, sick_heart
 from ..disease.findings import Findings
-from ..disease.sounds import log_uniform
+from ..disease.sounds import band_gains, log_uniform, shaped_noise
 from ..microphones import Microphone, draw_response
-from ..mixing import headroom
+from ..mixing import fit_16_bits, headroom
 from ..segment.synthetic_sounds import synthetic_heart
 
 EXAMPLE_S = 5.12
@@ -96,30 +96,49 @@ def tilted(x: Floats, rng: np.random.Generator) -> Floats:
     return unit(np.fft.irfft(np.fft.rfft(x) * np.exp(decibels * np.log(10) / 20), len(x)))
 
 
+def in_band(x: Floats, band_hz: tuple[float, float]) -> Floats:
+    """`x` without its frequencies outside the band."""
+    hz, (low, high) = np.fft.rfftfreq(len(x), 1 / RATE), band_hz
+    return np.asarray(scipy.fft.irfft(scipy.fft.rfft(x) * ((low <= hz) & (hz <= high)), len(x)))
+
+
+def rumble(rng: np.random.Generator) -> Floats:
+    """The low noise of muscles and of the hand that holds the stethoscope, steady or uneven."""
+    low_hz, high_hz = log_uniform((6, 30), rng), log_uniform((20, 70), rng)
+    gains = band_gains(LENGTH, low_hz, high_hz, (2, rng.uniform(1.5, 4.5)))
+    knots = rng.normal(0, rng.uniform(0, 0.8), round(log_uniform((4, 60), rng)))
+    loudness = np.exp(np.interp(np.linspace(0, len(knots) - 1, LENGTH), range(len(knots)), knots))
+    return unit(shaped_noise(LENGTH, gains, rng) * loudness)
+
+
 @dataclass(frozen=True)
 class Example:
-    """`samples` come from the front end, and `wanted` is what should be left of them.
+    """A mixture as the stage gets it in `samples`, and what should be left of it in `wanted`.
 
-    `faint` is a part of `wanted` whose loss counts however quiet it is, such as a murmur.
+    The loss of `protected`, a sound within `wanted` such as a murmur, counts however quiet it is.
     """
 
     samples: Samples
     wanted: Floats
-    faint: Floats | None = None
+    protected: Floats | None = None
 
     @classmethod
     def of(
-        cls, wanted: Floats, unwanted: Floats, rng: np.random.Generator, faint: Floats | None = None
+        cls,
+        wanted: Floats,
+        unwanted: Floats,
+        rng: np.random.Generator,
+        protected: Floats | None = None,
     ) -> "Example":
         """The sum, at a random level. `wanted` has unit RMS."""
         gain = log_uniform(LEVELS, rng)
         gain *= headroom(gain * (wanted + unwanted))
-        return cls(through_front_end(gain * (wanted + unwanted)), gain * wanted, faint)
+        return cls(fit_16_bits(gain * (wanted + unwanted)), gain * wanted, protected)
 
     @classmethod
     def alone(
-        cls, wanted: Floats, rng: np.random.Generator, faint: Floats | None = None
+        cls, wanted: Floats, rng: np.random.Generator, protected: Floats | None = None
     ) -> "Example":
         """A sound from which nothing should be taken."""
         samples = cls.of(wanted, np.zeros(len(wanted)), rng).samples
-        return cls(samples, samples.astype(np.float64), faint)
+        return cls(samples, samples.astype(np.float64), protected)

@@ -37,7 +37,7 @@ from .examples import LENGTH, Example
 EXAMPLES_PER_RECORDING, LEAST_EXAMPLES = 6, 96
 
 PIECES, PIECE_FRAMES, WHOLE_EXAMPLES = 48, 160, 16
-"""What a batch holds: in the first part of the fit, and in the second."""
+"""A batch holds so many pieces of so many frames, or later in the fit so many whole examples."""
 
 ENOUGH = 0.003
 """An error below this fraction of the wanted energy, -25 dB, is hardly worth lowering."""
@@ -58,7 +58,9 @@ Parameters = dict[str, Layers]
 class Plan:
     """`masks` is the stage whose model is fitted. The steps are those for `most_examples`.
 
-    With a negative `first_slope`, the fit starts by keeping what stands above the mean.
+    An example's loss is the natural log of its error, plus `protection` times the fraction of its
+    protected sound that is removed. With a negative `first_slope`, the fit starts by keeping what
+    stands above the mean.
     """
 
     masks: Stage
@@ -66,6 +68,7 @@ class Plan:
     spectrum: Spectrum
     hidden: int
     first_slope: float
+    protection: float
     most_examples: int
     piece_steps: int
     whole_steps: int
@@ -91,15 +94,15 @@ def tabulate(
     runner, frames = Runner(Pipeline([levels])), LENGTH // plan.spectrum.hop
     features = np.zeros((count, frames, design.features), np.float16)
     sounds = np.zeros((count, 2, LENGTH), np.float16)
-    power, shared, faint = np.zeros((3, count, frames, design.bands), np.float32)
-    terms = Terms(power, shared, faint, np.zeros((count, frames), np.float32))
+    power, shared, protected = np.zeros((3, count, frames, design.bands), np.float32)
+    terms = Terms(power, shared, protected, np.zeros((count, frames), np.float32))
 
     def fill(number: int) -> None:
         example = make(np.random.default_rng([context.seed, number]))
         rows = runner.run(example.samples)[levels.name][:frames]
         features[number] = mask_network.features(rows, design)
         sounds[number] = pair = waveforms(example)
-        for column, values in zip(terms, plan.spectrum.terms(pair, example.faint), strict=True):
+        for column, values in zip(terms, plan.spectrum.terms(pair, example.protected), strict=True):
             column[number] = values
 
     context.map(fill, range(count))
@@ -112,7 +115,7 @@ def tabulate(
 
 
 def first_parameters(plan: Plan, rng: np.random.Generator) -> Parameters:
-    """The MLP in four blocks, so that only two have to run frame by frame."""
+    """The MLP's weights in four blocks, each of which the optimiser scales by itself."""
     design = plan.design
     parameters = {
         "features": new_layers([design.features, plan.hidden], rng),
@@ -125,27 +128,36 @@ def first_parameters(plan: Plan, rng: np.random.Generator) -> Parameters:
     return parameters
 
 
+def _joined(parameters: Parameters) -> Layers:
+    """The four blocks as one MLP, from the scaled features and state to all the outputs."""
+    jnp = load_jax().numpy
+    features, state, cell, masks = (
+        parameters[name][0] for name in ("features", "state", "cell", "masks")
+    )
+    return [
+        (jnp.vstack([features[0], state[0]]), features[1] + state[1]),
+        (jnp.hstack([cell[0], masks[0]]), jnp.append(cell[1], masks[1])),
+    ]
+
+
 def unrolled(parameters: Parameters, features: Any, table: Table, design: Design) -> Any:
     """The masks, and the state as it is read. The axes are example, frame and value."""
-    jax = load_jax()
+    jax, layers = load_jax(), _joined(parameters)
     jnp, logistic = jax.numpy, jax.nn.sigmoid
-    rows = features.astype("f4").swapaxes(0, 1)
-    mean, deviation = (
-        each[: design.features].astype("f4") for each in (table.mean, table.deviation)
-    )
+    mean, deviation = table.mean.astype("f4"), table.deviation.astype("f4")
 
-    def step(state: Any, sums: Any) -> tuple[Any, tuple[Any, Any]]:
+    def step(state: Any, row: Any) -> tuple[Any, tuple[Any, Any]]:
         read = STATE_GAIN * (state - 0.5)
-        hidden = jax.nn.relu(sums + forward(parameters["state"], read / SPREAD))
-        gates, candidates = jnp.split(logistic(forward(parameters["cell"], hidden)), 2, axis=1)
-        return state + jnp.maximum(gates, LEAST_GATE) * (candidates - state), (hidden, read)
+        scores = forward(layers, (jnp.hstack([row, read]) - mean) / deviation)
+        gates, candidates, offsets, slopes = jnp.split(scores, design.splits, axis=1)
+        moved = state + jnp.maximum(logistic(gates), LEAST_GATE) * (logistic(candidates) - state)
+        return moved, (offsets + slopes * row[:, : design.bands] / SLOPE_SPAN, read)
 
+    # For the gradient it is quicker to compute a step again than to store all its values.
+    repeated = jax.checkpoint(step, prevent_cse=False)
     first = jnp.full((len(features), design.units), 0.5)
-    sums = forward(parameters["features"], (rows - mean) / deviation)
-    _, (hidden, states) = jax.lax.scan(step, first, sums)
-    offsets, slopes = jnp.split(forward(parameters["masks"], hidden), 2, axis=2)
-    masks = logistic(offsets + slopes * rows[:, :, : design.bands] / SLOPE_SPAN)
-    return masks.swapaxes(0, 1), states.swapaxes(0, 1)
+    _, (logits, states) = jax.lax.scan(repeated, first, features.astype("f4").swapaxes(0, 1))
+    return logistic(logits).swapaxes(0, 1), states.swapaxes(0, 1)
 
 
 def _pieces(table: Table, design: Design, rng: np.random.Generator) -> Iterator[Any]:
@@ -171,15 +183,16 @@ def optimise(plan: Plan, table: Table, seed: int) -> Parameters:
 
     def piece_loss(parameters: Parameters, batch: Any) -> Any:
         features, terms, whole_noise = batch
-        error = terms.error(masks_of(parameters, features)) * frames / PIECE_FRAMES
-        return jnp.log(error + ENOUGH + QUIET_PIECE * whole_noise).mean()
+        masks, scale = masks_of(parameters, features), frames / PIECE_FRAMES
+        error = scale * terms.error(masks) + QUIET_PIECE * whole_noise
+        return (jnp.log(error + ENOUGH) + plan.protection * scale * terms.lost(masks)).mean()
 
     def whole_loss(parameters: Parameters, batch: Any) -> Any:
         features, sounds, *columns = batch
         masks = masks_of(parameters, features)
         terms = Terms(*(column[:, : masks.shape[1]] for column in columns))
-        error = plan.spectrum.waveform_error(sounds.astype("f4"), masks) + terms.harm(masks)
-        return jnp.log(error + ENOUGH).mean()
+        error = plan.spectrum.waveform_error(sounds.astype("f4"), masks)
+        return (jnp.log(error + ENOUGH) + plan.protection * terms.lost(masks)).mean()
 
     wholes = shuffled([table.features, table.sounds, *table.terms], WHOLE_EXAMPLES, rng)
     parameters, name = first_parameters(plan, rng), plan.masks.name
@@ -197,14 +210,8 @@ def optimise(plan: Plan, table: Table, seed: int) -> Parameters:
 def as_model(
     parameters: Parameters, plan: Plan, table: Table, used: Sequence[Recording]
 ) -> StoredModel:
-    """The four blocks as one MLP, through m2cgen and then with 8-bit weights."""
-    features, state, cell, masks = (
-        parameters[n][0] for n in ("features", "state", "cell", "masks")
-    )
-    layers = [
-        (np.vstack([features[0], state[0]]), features[1] + state[1]),
-        (np.hstack([cell[0], masks[0]]), np.append(cell[1], masks[1])),
-    ]
+    """The network as a stage's model: through m2cgen, and then with 8-bit weights."""
+    layers = [(np.asarray(weights), np.asarray(biases)) for weights, biases in _joined(parameters)]
     typical = table.features[:: len(table.features) // 256 + 1]
     _, states = unrolled(parameters, typical, table, plan.design)
     rows = np.concatenate([typical, states], axis=2)[:, ::5].reshape(-1, plan.design.inputs)

@@ -46,7 +46,7 @@ def spans(audible: Flags) -> Ints:
 
 def tap_frames(count: int) -> Ints:
     """The frame that each tap reads, for each row. The first frame stands for all before it."""
-    return np.maximum(np.arange(count)[:, None] - TAP_AGES, 0)
+    return np.asarray(np.maximum(np.arange(count)[:, None] - TAP_AGES, 0))
 
 
 def features(spectra: Complexes) -> Floats:
