@@ -42,7 +42,7 @@ bench: setup
 setup: $(VENV)/installed
 $(VENV)/installed: pyproject.toml $(shell find $(PACKAGES) -type d -not -name __pycache__)
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -e '.[dev]' \
+	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[dev]' \
 		--config-settings editable_mode=strict
 	touch $@
 

@@ -32,5 +32,5 @@ newest=$(
 )
 echo "== The tests on $("$newest" --version), with the newest libraries"
 uv venv --quiet --python "$newest" "$work/newest"
-uv pip install --quiet --python "$work/newest" pip "$wheel[dev]"
+uv pip install --quiet --python "$work/newest" --compile-bytecode pip "$wheel[dev]"
 "$work/newest/bin/pytest" -n 2 --dist loadfile -m 'not exhaustive'
