@@ -24,10 +24,10 @@ at which the stretch began."""
 SIGNAL = CONFIDENCE + 1
 """A judged interval is a rated one, followed from this column on by the signal at its end."""
 
-FULL = 6
+FULL = 5
 """This much evidence takes two clear beats, or more faint ones."""
 
-NEUTRAL = 13 / 64
+NEUTRAL = 1 / 8
 """An interval adds its confidence less this."""
 
 STEADY, STEADY_WITHIN, AUDIBLE = 0.75, 12, 1 / 16

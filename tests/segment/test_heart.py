@@ -55,8 +55,8 @@ def test_clear_beats_are_a_heart_by_the_third_in_any_rhythm(judge):
 
 
 def test_faint_beats_are_a_heart_only_if_they_keep_time(judge):
-    assert len(heard_s(judge(beats([0.8] * 15, 0.3))))
-    assert not len(heard_s(judge(beats([0.5, 1.1, 0.7] * 5, 0.3))))
+    assert len(heard_s(judge(beats([0.8] * 15, 0.18))))
+    assert not len(heard_s(judge(beats([0.5, 1.1, 0.7] * 5, 0.18))))
 
 
 def test_beats_that_are_only_inferred_have_no_states(judge):

@@ -54,7 +54,7 @@ def test_one_missed_beat_changes_neither_rhythm_nor_rate(records):
 
 
 def test_uneven_faint_beats_give_no_verdict(records):
-    last = records(np.tile(TRIGEMINY, 2), confidence_q6=20)[-1]
+    last = records(np.tile(TRIGEMINY, 2), confidence_q6=18)[-1]
     assert last[BPM] > 0
     assert last[RHYTHM + VERDICT] == rhythm.UNKNOWN
 
