@@ -14,7 +14,7 @@ from stethos.codegen.pipelines.registry import select
 from stethos.codegen.stages.denoise import DENOISE_RECURRENT
 from stethos.codegen.stages.legacy.denoise import DENOISE
 from stethos.reference import RATE, synth
-from stethos.training.denoise.noises import words
+from stethos.training.denoise.noises import steady_noise, words
 from stethos.training.denoise.synthetic_findings import FINDINGS, changes_db
 from stethos.training.mixing import add_sound
 from stethos.training.scoring import snr_gain_db
@@ -38,6 +38,7 @@ def noisy(kind):
         "voice": words(len(CLEAN), rng),
         "breath": synth.breath(8, wheeze_hz=300),
         "white": rng.normal(size=len(CLEAN)),
+        "brown": steady_noise(len(CLEAN), 2, np.random.default_rng(2)),
     }
     return add_sound(CLEAN, sounds[kind], 0, rng)
 
@@ -50,7 +51,8 @@ def test_it_is_the_default_and_the_released_one_is_kalman():
 
 
 @pytest.mark.parametrize(
-    ("kind", "least_db", "lead_db"), [("voice", 7, 6), ("breath", 3, 3), ("white", 7, -1.5)]
+    ("kind", "least_db", "lead_db"),
+    [("voice", 7, 6), ("breath", 3, 3), ("white", 7, -1.5), ("brown", 2.75, -1.5)],
 )
 def test_it_removes_what_the_kalman_filter_cannot(kind, least_db, lead_db):
     given = noisy(kind)
@@ -75,7 +77,7 @@ def test_a_clean_heart_with_a_murmur_is_hardly_changed(rhythm):
     assert snr_db(clean, denoised(clean)) > 22
 
 
-def test_diastolic_murmurs_and_gallops_are_kept_and_their_loss_would_show():
+def test_diastolic_murmurs_gallops_and_clicks_are_kept_and_their_loss_would_show():
     def changes(denoiser):
         return changes_db(CLEAN, HEART.states, denoiser, np.random.default_rng(0))
 

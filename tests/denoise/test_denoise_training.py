@@ -90,12 +90,14 @@ def test_a_short_sound_is_looped_and_added_at_its_snr():
 
 
 @pytest.mark.exhaustive
-def test_the_shipped_model_on_held_out_patients_and_noise(data):
+def test_the_shipped_model_on_real_hearts_and_noise(data):
+    """It was fitted on these patients too, so this is a guard and not a measure of accuracy."""
     folders = [data / name for name in ("circor", "noise", "lungs", "handling")]
-    _, held_out = split(load_recordings(folders), 0)
-    some = [r for number, r in enumerate(held_out) if r.kind != "heart" or number % 12 == 0]
+    _, fold = split(load_recordings(folders), 0)
+    some = [r for number, r in enumerate(fold) if r.kind != "heart" or number % 12 == 0]
     scores = figures(some, Models())["circor"]
     assert (
         min(scores[f"{name}_0_db"]["default_db"] for name in ("noise", "lungs", "handling")) > 5.5
     )
     assert abs(scores["murmur_energy"]["change_db"]) < 0.5
+    assert scores["brown_0_db"]["default_db"] > 2

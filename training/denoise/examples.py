@@ -9,7 +9,7 @@ from ...reference import RATE
 from ...reference.arrays import Floats
 from ...reference.states import SYSTOLE
 from ..dataset import Recording
-from ..disease import Patient
+from ..disease import Findings, Patient, add_disease
 from ..disease.findings import pick
 from ..disease.sounds import log_uniform
 from ..masks.examples import (
@@ -40,7 +40,7 @@ NOISES = {
     "handling": 28,
     "white": 5,
     "hiss": 2,
-    "steady": 7,
+    "steady": 6,
     "rumble": 1,
     "words": 6,
     "other": 3,
@@ -60,6 +60,9 @@ _OTHERS: list[Callable[[np.random.Generator], Floats]] = [
 
 ALONE, REAL_MURMUR_ALONE, SYNTHETIC_MURMUR_ALONE = 0.04, 0.22, 0.45
 """The chance that no noise is added to a heart without a murmur, and to one with a murmur."""
+
+CLICK_ALONE = 0.06
+"""The chance of a heart with a click and no noise. A click is easily taken for a knock."""
 
 
 class Sources:
@@ -102,6 +105,8 @@ class Sources:
 
     def example(self, rng: np.random.Generator) -> Example:
         recording = self._hearts.draw(rng)
+        if rng.random() < CLICK_ALONE:
+            return _with_click(recording, rng)
         patient = any_heart(recording, rng)
         heart, murmur = unit(patient.signal), _murmur(patient, recording)
         if rng.random() < 0.1:
@@ -121,6 +126,12 @@ class Sources:
         if rng.random() < 0.04:
             heart, noise = _below(heart, 1000), _below(noise, 1000)
         return Example.of(heart, noise * decibels_down(rng.uniform(*SNR_DB)), rng)
+
+
+def _with_click(recording: Recording, rng: np.random.Generator) -> Example:
+    heart, states = excerpt(recording, 1.15, rng)
+    clicking = add_disease(heart, states, rng, Findings(extras=("click",))).signal
+    return Example.alone(unit(clicking), rng, clicking - (heart - heart.mean()))
 
 
 def _murmur(patient: Patient, recording: Recording) -> Floats:

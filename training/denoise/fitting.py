@@ -19,7 +19,7 @@ PLAN = Plan(
     Spectrum(DEFAULT.window(), DEFAULT.hop(), DEFAULT.size(), BAND_OF_BIN),
     hidden=40,
     first_slope=-1.6,
-    protection=3.0,
+    protection=3.5,
     most_examples=8000,
     piece_steps=9000,
     whole_steps=1200,
