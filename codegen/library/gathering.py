@@ -68,9 +68,7 @@ def with_kernels(own: Mapping[str, str], root: Path = KERNELS) -> Files:
         cause = "it has no src folder" if root.exists() else "no such folder"
         raise StethosError(f"{root}: not an export or a copy of the C library: {cause}")
     files = _added(root) | dict(own)
-    pending = list(files)
-
-    held = files_under(root)
+    pending, held = list(files), files_under(root)
 
     def moved(path: str) -> str | None:
         """Where an earlier release's `root` has the header that the library now has at `path`."""
@@ -92,7 +90,8 @@ def with_kernels(own: Mapping[str, str], root: Path = KERNELS) -> Files:
                 continue
             twin = re.sub(r"^include/(stethos/)?", "src/", header).removesuffix(".h") + ".c"
             if twin.startswith("src/models/"):
-                twin = twin.removesuffix(".c") + "_model.c"
+                suffixed = twin.removesuffix(".c") + "_model.c"
+                twin = suffixed if exists(suffixed) else twin  # Release 0.1.0 had no suffix.
             elif not exists(twin):
                 twin = held.get(posixpath.basename(twin), twin)
             for path in (header, twin):
