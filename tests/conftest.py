@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import write_manual_recordings
 
 from stethos.cli import main
 
@@ -46,6 +45,8 @@ def cli(capsys):
 @pytest.fixture
 def run_examples(tmp_path, monkeypatch):
     """Runs (file, language, code) in order, in a folder that holds heart.wav and lung.wav."""
+    from support import write_manual_recordings  # It loads the emulator, which ASan cannot.
+
     write_manual_recordings(tmp_path)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
