@@ -74,10 +74,16 @@ void f(const short *, short *out, unsigned n) {
 """
 
 
+def with_hiss(samples):
+    """The same with something for the denoiser to remove."""
+    hiss = np.random.default_rng(0).normal(0, 0.05 * samples.std(), len(samples))
+    return (samples + hiss).astype(np.int16)
+
+
 @pytest.fixture
 def page(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    soundfile.write(NAME, demo_recording(), 4000)
+    soundfile.write(NAME, with_hiss(demo_recording()), 4000)
     assert cli("analyze", NAME, "--report", "a.html")[0] == 0
     return (tmp_path / "a.html").read_text("utf-8")
 

@@ -34,7 +34,7 @@ def test_the_profile_tells_boards_apart(converted):
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 def test_a_large_model_is_warned_of_and_does_not_fit(tmp_path):
-    model = MLPRegressor(hidden_layer_sizes=(260, 260), max_iter=1).fit(X, X[:, 0])
+    model = MLPRegressor(hidden_layer_sizes=(260, 260), max_iter=1, random_state=0).fit(X, X[:, 0])
     with pytest.warns(UserWarning, match=r"MLPRegressor takes about 14\d kB of flash"):
         large = convert(model, X[:2])
     board = tmp_path / "small.toml"
