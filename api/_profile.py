@@ -79,7 +79,8 @@ def profile(
         profiles = [profile_firmware(firmware, x, target, compiler.name, hotspots) for x in inputs]
         return worst_of(profiles, [audio.name for audio in audios], target)
 
-    placed, plain = build(compiler.with_flags(*target.sdk_flags)), build(compiler)
+    placed = build(compiler.with_flags(*target.sdk_flags))
+    plain = build(compiler) if target.sdk_flags else placed
     result = measure(placed, hotspots=True)
     if placed.image.ram_bytes != plain.image.ram_bytes:
         other = measure(plain, hotspots=False)
