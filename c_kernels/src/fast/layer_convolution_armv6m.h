@@ -3,6 +3,8 @@
 #ifndef STETHOS_FAST_LAYER_CONVOLUTION_ARMV6M_H
 #define STETHOS_FAST_LAYER_CONVOLUTION_ARMV6M_H
 
+#include "armv6m.h"
+
 /* clang-format off */
 /* Adds the products of the pair of inputs in `pair` with the weights in r4 and r5 to `sum`. */
 #define CONVOLUTION_PAIR(pair, sum)                                                                \
@@ -22,11 +24,7 @@ STETHOS_ASSEMBLY static void convolution_channel(
     STETHOS_IN_REGISTER int32_t depth, STETHOS_IN_REGISTER int32_t *sums) {
     __asm__(
         "   .syntax unified\n"
-        "   push {r4-r7, lr}\n"
-        "   mov r4, r8\n"
-        "   mov r5, r9\n"
-        "   mov r6, r10\n"
-        "   mov r7, r11\n"
+        ARMV6M_ENTER
         "   push {r4-r7}\n"
         "   mov r12, r3\n"
         "   lsls r2, r2, #3\n"
@@ -49,11 +47,7 @@ STETHOS_ASSEMBLY static void convolution_channel(
         "   mov r4, r12\n"
         "   stmia r4!, {r0-r3}\n"
         "   pop {r4-r7}\n"
-        "   mov r8, r4\n"
-        "   mov r9, r5\n"
-        "   mov r10, r6\n"
-        "   mov r11, r7\n"
-        "   pop {r4-r7, pc}\n");
+        ARMV6M_RETURN);
 }
 /* clang-format on */
 

@@ -2,6 +2,8 @@
 #ifndef STETHOS_FAST_PACKED_MLP_ARMV6M_H
 #define STETHOS_FAST_PACKED_MLP_ARMV6M_H
 
+#include "armv6m.h"
+
 typedef char stethos_units_have_13_bits[STETHOS_MLP_UNIT_BITS == 13 ? 1 : -1];
 
 /* The value in r2 meets the input `x`, and adds to two sums. */
@@ -78,11 +80,7 @@ STETHOS_HOT STETHOS_ASSEMBLY void stethos_packed_layer_run(
     STETHOS_IN_REGISTER void *out) {
     __asm__(
         "   .syntax unified\n"
-        "   push {r4-r7, lr}\n"
-        "   mov r4, r8\n"
-        "   mov r5, r9\n"
-        "   mov r6, r10\n"
-        "   mov r7, r11\n"
+        ARMV6M_ENTER
         "   push {r4-r7}\n"
         "   mov lr, r2\n"
         "   ldm r0, {r0, r2-r4}\n"
@@ -123,11 +121,7 @@ STETHOS_HOT STETHOS_ASSEMBLY void stethos_packed_layer_run(
 
         "6: add sp, #12\n"
         "   pop {r4-r7}\n"
-        "   mov r8, r4\n"
-        "   mov r9, r5\n"
-        "   mov r10, r6\n"
-        "   mov r11, r7\n"
-        "   pop {r4-r7, pc}\n"
+        ARMV6M_RETURN
 
         "4:\n"
         PACKED_START

@@ -5,6 +5,8 @@
 #ifndef STETHOS_FAST_POLYPHASE_16000_ARMV6M_H
 #define STETHOS_FAST_POLYPHASE_16000_ARMV6M_H
 
+#include "armv6m.h"
+
 typedef char stethos_16_khz_has_64_taps[STETHOS_MICROPHONE_16000_LENGTH == 64 ? 1 : -1];
 
 /* One tap's share of an output, whose samples lie `index` bytes after those of the first. */
@@ -24,11 +26,7 @@ STETHOS_HOT STETHOS_ASSEMBLY static void fours_16000(
     STETHOS_IN_REGISTER int shift, STETHOS_IN_REGISTER int32_t base) {
     __asm__(
         "   .syntax unified\n"
-        "   push {r4-r7, lr}\n"
-        "   mov r4, r8\n"
-        "   mov r5, r9\n"
-        "   mov r6, r10\n"
-        "   mov r7, r11\n"
+        ARMV6M_ENTER
         "   push {r4-r7}\n"
         "   mov r12, r2\n"
         "   lsls r3, r3, #2\n"
@@ -80,11 +78,7 @@ STETHOS_HOT STETHOS_ASSEMBLY static void fours_16000(
         "   beq 3f\n"
         "   b 1b\n"
         "3: pop {r4-r7}\n"
-        "   mov r8, r4\n"
-        "   mov r9, r5\n"
-        "   mov r10, r6\n"
-        "   mov r11, r7\n"
-        "   pop {r4-r7, pc}\n");
+        ARMV6M_RETURN);
 }
 /* clang-format on */
 

@@ -5,6 +5,8 @@
 #ifndef STETHOS_FAST_RFFT_ARMV6M_H
 #define STETHOS_FAST_RFFT_ARMV6M_H
 
+#include "armv6m.h"
+
 /* clang-format off */
 #define FFT_HALF                                                                                   \
     "   movs r7, #1\n"                                                                             \
@@ -105,11 +107,7 @@ STETHOS_HOT STETHOS_ASSEMBLY static void butterflies(
     STETHOS_IN_REGISTER size_t stride) {
     __asm__(
         "   .syntax unified\n"
-        "   push {r4-r7, lr}\n"
-        "   mov r4, r8\n"
-        "   mov r5, r9\n"
-        "   mov r6, r10\n"
-        "   mov r7, r11\n"
+        ARMV6M_ENTER
         "   lsls r2, r2, #1\n"
         "   adds r3, r0, r2\n"
         "   push {r3-r7}\n"
@@ -152,11 +150,7 @@ STETHOS_HOT STETHOS_ASSEMBLY static void butterflies(
         "   cmp r0, r2\n"
         "   bne 1b\n"
         "   pop {r3-r7}\n"
-        "   mov r8, r4\n"
-        "   mov r9, r5\n"
-        "   mov r10, r6\n"
-        "   mov r11, r7\n"
-        "   pop {r4-r7, pc}\n");
+        ARMV6M_RETURN);
 }
 
 /* Four plain butterflies of neighbours. Their first outputs lie 4 * `spacing` points apart.
@@ -191,7 +185,7 @@ STETHOS_HOT STETHOS_ASSEMBLY static void last_butterflies(
 /* Each exchange takes its `a` and `b` from the pointers of those names.
  *
  * r0, r1: low and high. r8, lr: the even part. r12: w. */
-#define FFT_SPLIT(name, a, b)                                                                      \
+#define STATIC_SPLIT(name, a, b)                                                                   \
     STETHOS_HOT STETHOS_ASSEMBLY static void name(                                                 \
         STETHOS_IN_REGISTER int16_t *low, STETHOS_IN_REGISTER int16_t *high,                       \
         STETHOS_IN_REGISTER const int16_t *w) {                                                    \
@@ -238,8 +232,8 @@ STETHOS_HOT STETHOS_ASSEMBLY static void last_butterflies(
             "   pop {pc}\n");                                                                      \
     }
 
-FFT_SPLIT(split_forward, "r0", "r1")
-FFT_SPLIT(split_inverse, "r1", "r0")
+STATIC_SPLIT(split_forward, "r0", "r1")
+STATIC_SPLIT(split_inverse, "r1", "r0")
 /* clang-format on */
 
 static STETHOS_INLINE void first_passes(int16_t *data) {
