@@ -1,14 +1,14 @@
 """The C cross-compiled for a core, and run on the simulated machine."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Container
 from pathlib import Path
 
 import numpy as np
 
 from ...codegen.library.layout import KERNELS
 from ...codegen.pipelines.pipeline import Pipeline
-from ...codegen.pipelines.pipeline_c import entry_points
+from ...codegen.pipelines.pipeline_c import entry_points, spelled
 from ...codegen.pipelines.stage import Stage
 from ...reference.arrays import Samples
 from ..board_memory import Memory
@@ -27,10 +27,10 @@ _CAPTURE = SCRATCH + 2 * LARGEST_BLOCK + 8
 STATE_SIZES = "harness_state_sizes"
 
 
-def own_flash_bytes(image: Image) -> int:
-    """The image's flash, less the harness."""
+def own_flash_bytes(image: Image, users: Container[str] = ()) -> int:
+    """The image's flash, less the harness. The names of `users` may begin as the harness's do."""
     harness = (s for s in image.layout if s.name.startswith(HARNESS) and s.address < CODE_RAM)
-    return image.flash_bytes - sum(symbol.size for symbol in harness)
+    return image.flash_bytes - sum(symbol.size for symbol in harness if symbol.name not in users)
 
 
 def state_sizes(image: Image) -> list[int]:
@@ -44,7 +44,7 @@ def stage_roots(pipeline: Pipeline) -> dict[str, list[str]]:
         roots[name].append(function)
     for stage in pipeline.stages:
         init = f"{stage.c.state}_init" if stage.c.init is None else stage.c.init
-        roots[stage.name] += re.findall(r"\w+", init)
+        roots[stage.name] += re.findall(r"\w+", spelled(pipeline, stage, init))
         roots[stage.name] += (f"stethos_{slot.name}_model" for slot in stage.models)
     return roots
 
@@ -62,7 +62,8 @@ class Firmware:
         sizes = ", ".join(f"sizeof harness_state.{stage.name}" for stage in pipeline.stages)
         files["src/harness.c"] += f"\nconst uint32_t {STATE_SIZES}[] = {{{sizes}}};\n"
         self.image = Image(build_image(files, core, keep, compiler), core)
-        self.flash_bytes, self.roots = own_flash_bytes(self.image), stage_roots(pipeline)
+        self.flash_bytes = own_flash_bytes(self.image, pipeline.own_names)
+        self.roots = stage_roots(pipeline)
         names = (stage.name for stage in pipeline.stages)
         self.state_bytes = dict(zip(names, state_sizes(self.image), strict=True))
 

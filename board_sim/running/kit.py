@@ -72,7 +72,7 @@ class KitFirmware:
         front = _front_end_member(files)
         keep = [*_CALLS, "harness_set_handlers", "harness_state", STATE_SIZES]
         self.image = Image(build_image(files, core, keep, compiler), core)
-        self.flash_bytes = own_flash_bytes(self.image)
+        self.flash_bytes = own_flash_bytes(self.image, pipeline.own_names)
         names = [FRONT_END, *(stage.name for stage in pipeline.stages), *[LISTEN] * listens]
         self.state_bytes = dict(zip(names, state_sizes(self.image), strict=True))
         calls = [f"stethos_{front}_{call}" for call in ("init", "push", "flush")]

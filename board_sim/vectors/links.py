@@ -68,19 +68,21 @@ class BuiltLink:
         self._machine: Machine | HostProcess
         self._call: Callable[..., int]
         if core:
-            image = build_image(files, core, ["link_open", "link_exchange"], compiler)
+            image = build_image(
+                files, core, ["harness_link_open", "harness_link_exchange"], compiler
+            )
             self._machine, self._wire = Machine(Image(image, core)), SCRATCH
             # The self-test is seconds of audio in one call.
             self._call = partial(self._machine.call, block_limit=4 * BLOCK_LIMIT)
         else:
             self._machine = HostProcess(build_library(files, compiler), _WIRE_BYTES + _MEMORY_BYTES)
             self._wire, self._call = self._machine.scratch, self._machine.call
-        self._call("link_open", self._wire + _WIRE_BYTES, _MEMORY_BYTES)
+        self._call("harness_link_open", self._wire + _WIRE_BYTES, _MEMORY_BYTES)
         self._arrived = b""
 
     def send(self, data: bytes) -> None:
         self._machine.write(self._wire, data)
-        size = self._call("link_exchange", self._wire, len(data), _WIRE_BYTES)
+        size = self._call("harness_link_exchange", self._wire, len(data), _WIRE_BYTES)
         self._arrived += self._machine.read(self._wire + len(data), min(size, _WIRE_BYTES))
 
     def receive(self) -> bytes:

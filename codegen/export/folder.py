@@ -17,7 +17,6 @@ from ..pipelines import pipeline_c
 from ..pipelines.pipeline import Pipeline
 from ..pipelines.registry import all_stages
 from ..pipelines.stage import SAMPLE, Stage
-from ..plugins.clashes import without_clashes
 from ..stages.front_end import RATE_OF
 from . import c_docs
 from .listening_c import listening_beside, without_listening
@@ -65,12 +64,13 @@ def write_export(
     runner = runner_files(held.stages, held.models, library, pipeline.results)
     files = with_kernels(pipeline_c.pipeline_files(pipeline) | model_sources(held) | runner)
     facts = _facts(pipeline, listens, files, library)
-    draft = _behind_the_header(pipeline, _kit(pipeline, facts, stack_bytes=0))
+    apart = held.own_names.kit_apart
+    draft = _behind_the_header(pipeline, apart(_kit(facts, stack_bytes=0)))
     stack_bytes = stack_of(draft)
     if layout == "single":  # The compiler inlines across stages there, so frames differ.
         joined = single.as_default_layout(single.single_files(draft, ""))
         stack_bytes = max(stack_bytes, stack_of(joined))
-    files = _arranged(draft | files | _kit(pipeline, facts, stack_bytes), layout)
+    files = _arranged(draft | files | apart(_kit(facts, stack_bytes)), layout)
     if float_models:
         from .float_models import float_model_files  # It loads m2cgen and scikit-learn.
 
@@ -82,7 +82,7 @@ def kit_sources(pipeline: Pipeline) -> Files:
     """`stethos.h` and the kit's own C behind it."""
     pipeline, listens = without_listening(pipeline)
     facts = _facts(pipeline, listens, pipeline_sources(pipeline), library="")
-    kit = _kit(pipeline, facts, stack_bytes=0)
+    kit = pipeline.own_names.kit_apart(_kit(facts, stack_bytes=0))
     return {path: text for path, text in kit.items() if path.startswith(("include/", "src/"))}
 
 
@@ -109,7 +109,7 @@ def _facts(pipeline: Pipeline, listens: bool, files: Files, library: str) -> dic
         "library": library,
         "rate": RATE,
         "input_rates": microphone.RATES,
-        "layouts": pipeline_c.layouts(pipeline),
+        "layouts": pipeline_c.layouts(pipeline, pipeline_c.record_type),
         "self_test": self_test(pipeline),
         "listening": listening_beside(pipeline) if listens else None,
         "results": [
@@ -117,6 +117,7 @@ def _facts(pipeline: Pipeline, listens: bool, files: Files, library: str) -> dic
                 "name": name,
                 "is_last": bool(stage.job) and name in LAST_HANDLERS,
                 "record": stage.record,
+                "type": pipeline_c.record_type(pipeline, stage),
                 "is_audio": stage.record == SAMPLE,
                 "constant": pipeline_c.stage_constant(pipeline, stage),
                 "description": c_docs.describe(stage, files),
@@ -128,7 +129,7 @@ def _facts(pipeline: Pipeline, listens: bool, files: Files, library: str) -> dic
     }
 
 
-def _kit(pipeline: Pipeline, facts: dict[str, Any], stack_bytes: int) -> Files:
+def _kit(facts: dict[str, Any], stack_bytes: int) -> Files:
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(KIT),
         undefined=jinja2.StrictUndefined,
@@ -143,4 +144,4 @@ def _kit(pipeline: Pipeline, facts: dict[str, Any], stack_bytes: int) -> Files:
             name = name.removesuffix(".jinja")
             text = templates.from_string(text).render(facts, stack_bytes=stack_bytes)
         kit[name] = text
-    return without_clashes(kit, pipeline.own)
+    return kit

@@ -47,8 +47,9 @@ def runner_files(
 ) -> Files:
     """A runner for `stages`. With `exported`, it also runs that folder's pipeline and self-test."""
     everything = Pipeline(stages, models)
+    word = everything.own_names.unused_word("held")  # Each private name of the file contains it.
     pipelines = {
-        label: Pipeline(results, models, "pipeline" if results is exported else f"held{number}")
+        label: Pipeline(results, models, "pipeline" if results is exported else f"{word}{number}")
         for number, (label, results) in enumerate(suite(everything.stages, exported).items())
     }
     notes = [f"library {library}"]
@@ -58,32 +59,35 @@ def runner_files(
     if exported:
         headers.append("stethos.h")
     files = {path: read_text(KIT / path) for path in fixed}
-    return files | {PIPELINES: c_text.source(headers, _sections(pipelines, notes, bool(exported)))}
+    sections = _sections(pipelines, word, notes, bool(exported))
+    return files | {PIPELINES: c_text.source(headers, sections)}
 
 
-def _sections(pipelines: Mapping[str, Pipeline], notes: list[str], is_export: bool) -> list[str]:
+def _sections(
+    pipelines: Mapping[str, Pipeline], word: str, notes: list[str], is_export: bool
+) -> list[str]:
     sections, rows = [], []
     for label, pipeline in pipelines.items():
-        name = pipeline.name
+        name, own = pipeline.name, f"{word}_{pipeline.name.removeprefix(word)}"
         sections.append(f"/* ---- {label} ---- */")
         if name != "pipeline":  # The exported pipeline is in the library.
             sections += [*pipeline_c.declarations(pipeline), *pipeline_c.definitions(pipeline)]
         table = c_text.block(
-            f"static const stethos_layout {name}_layouts[] =", pipeline_c.layouts(pipeline)
+            f"static const stethos_layout {own}_layouts[] =", pipeline_c.layouts(pipeline)
         )
-        sections.append(f"{table};\nSTETHOS_RUNNER_ADAPTERS({name})")
+        sections.append(f"{table};\nSTETHOS_RUNNER_ADAPTERS({name}, {own})")
         words = " ".join([label, *(stage.name for stage in pipeline.stages)])
-        rows.append(f'STETHOS_RUNNER_PIPELINE({name}, "{words}"),')
+        rows.append(f'STETHOS_RUNNER_PIPELINE({name}, {own}, "{words}"),')
     self_test = "NULL, 0"
     if is_export:
         call = "return stethos_self_test(memory, STETHOS_INPUT_16125_HZ);"
-        sections.append(c_text.block("static int stethos_runner_test(void *memory)", [call]))
-        self_test = "stethos_runner_test, sizeof(stethos_state)"
-    contents = [f"stethos_notes, {len(notes)},", f"stethos_held, {len(rows)},", f"{self_test},"]
+        sections.append(c_text.block(f"static int {word}_test(void *memory)", [call]))
+        self_test = f"{word}_test, sizeof(stethos_state)"
+    contents = [f"{word}_notes, {len(notes)},", f"{word}_table, {len(rows)},", f"{self_test},"]
     return [
         *sections,
-        c_text.block("static const char *const stethos_notes[] =", (f'"{n}",' for n in notes))
+        c_text.block(f"static const char *const {word}_notes[] =", (f'"{n}",' for n in notes))
         + ";",
-        c_text.block("static const stethos_runner_pipeline stethos_held[] =", rows) + ";",
+        c_text.block(f"static const stethos_runner_pipeline {word}_table[] =", rows) + ";",
         c_text.block("const stethos_runner_contents stethos_runner_holds =", contents) + ";",
     ]

@@ -14,6 +14,7 @@ from ..models.model_c import model_files
 from ..pipelines.pipeline import Pipeline
 from ..pipelines.pipeline_c import pipeline_files, stage_constant
 from ..plugins.c_files import own_sources
+from ..plugins.clashes import check_public_names
 from .layout import KERNELS, files_under, library_headers, library_sources, place, sources_under
 
 INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*["<]([^">]+)[">].*\n?', re.MULTILINE)
@@ -98,6 +99,7 @@ def with_kernels(own: Mapping[str, str], root: Path = KERNELS) -> Files:
                 if path not in files and exists(path):
                     files[path] = text_of(path)
                     pending.append(path)
+    check_public_names(files)
     return dict(sorted(files.items()))
 
 

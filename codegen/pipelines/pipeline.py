@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -11,6 +12,8 @@ from numpy.typing import NDArray
 from ...common.errors import StethosError
 from ...reference.arrays import Floats, Ints, Samples
 from ..models.model_file import Models
+from ..plugins.c_files import own_names
+from ..plugins.clashes import OwnNames
 from ..plugins.guards import run_own
 from .registry import OWN, with_inputs
 from .stage import ModelSlot, Stage
@@ -36,6 +39,11 @@ class Pipeline:
                 raise StethosError(
                     f"this pipeline needs both your {twice[0]} and that of Stethos; rename yours"
                 )
+
+    @cached_property
+    def own_names(self) -> OwnNames:
+        """The names in the C of the user's own stages."""
+        return own_names(self.own)
 
     @property
     def slots(self) -> list[ModelSlot]:

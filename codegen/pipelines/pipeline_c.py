@@ -6,7 +6,7 @@ itself. If any stage has two inputs, audio enters in whole ticks of 10 ms, which
 independent of the caller's block size.
 """
 
-import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,15 +17,12 @@ from ..library import c_text
 from ..library.c_text import block
 from ..plugins.c_files import headers_of
 from .pipeline import Pipeline
-from .stage import AUDIO, SAMPLE, Blockwise, Record, Stage, Streaming
+from .stage import AUDIO, SAMPLE, Blockwise, Record, Stage
 
 TICK = DEFAULT.hop()
 
 _SINKS = "stethos_sinks"
 """The member that holds each stage's sink, which is cheaper than building one for each call."""
-
-_LOCALS = ("pipeline", "records", "count", "callback", "context")
-"""The wiring's parameters, which would hide a user's type or function of the same name."""
 
 
 def entry_points(pipeline: Pipeline) -> dict[str, str]:
@@ -56,10 +53,26 @@ def model_headers(pipeline: Pipeline) -> list[str]:
     return [f"stethos/models/{slot.name}.h" for slot in pipeline.slots]
 
 
-def layouts(pipeline: Pipeline) -> list[str]:
+def record_type(pipeline: Pipeline, stage: Stage) -> str:
+    """We give a user's struct a second name, which none of our parameters or members can hide."""
+    if stage.folder and stage.record.struct:
+        return f"stethos_{pipeline.name}_{stage.name}_record"
+    return stage.record.c_type
+
+
+def _declared_record_type(pipeline: Pipeline, stage: Stage) -> str:
+    return spelled(pipeline, stage, stage.record.c_type)
+
+
+def layouts(
+    pipeline: Pipeline, type_of: Callable[[Pipeline, Stage], str] = _declared_record_type
+) -> list[str]:
     """An initialiser for each stage: the bytes from record to record, and the bytes of values."""
-    records = [stage.record for stage in pipeline.stages]
-    return [f"{{{f'sizeof({r.struct})' if r.struct else r.size}, {r.size}}}," for r in records]
+    strides = (
+        f"sizeof({type_of(pipeline, stage)})" if stage.record.struct else stage.record.size
+        for stage in pipeline.stages
+    )
+    return [f"{{{n}, {s.record.size}}}," for n, s in zip(strides, pipeline.stages, strict=True)]
 
 
 def record_bytes(record: Record, values: NDArray[Any]) -> bytes:
@@ -67,10 +80,17 @@ def record_bytes(record: Record, values: NDArray[Any]) -> bytes:
     return values.astype(np.dtype(record.dtype).newbyteorder("<")).tobytes()
 
 
+def spelled(pipeline: Pipeline, stage: Stage, code: str) -> str:
+    """C from the stage's declaration, with the names that its files have in a build."""
+    return pipeline.own_names.spelled(code) if stage.folder else code
+
+
 def _entry(pipeline: Pipeline, stage: Stage, port: str) -> str:
-    name = f"{pipeline.name}_{stage.name}"
-    is_taken = isinstance(stage.c, Streaming) and stage.c.state == name
-    return f"{'stethos_' * is_taken}{name}_{port}"
+    return pipeline.own_names.unused(f"{pipeline.name}_{stage.name}_{port}")
+
+
+def _receiver(pipeline: Pipeline, stage: Stage) -> str:
+    return pipeline.own_names.unused(f"{pipeline.name}_from_{stage.name}")
 
 
 def _ticks(pipeline: Pipeline) -> bool:
@@ -82,19 +102,9 @@ def stage_constant(pipeline: Pipeline, stage: Stage) -> str:
 
 
 def _state_type(pipeline: Pipeline, stage: Stage) -> str:
-    if isinstance(stage.c, Blockwise) or _is_hidden(pipeline, stage.c.state):
+    if isinstance(stage.c, Blockwise) or stage.folder:
         return f"stethos_{pipeline.name}_{stage.name}_state"
     return stage.c.state
-
-
-def _is_hidden(pipeline: Pipeline, type_name: str) -> bool:
-    """Whether a parameter has this name, or a member, which in C++ hides a type too."""
-    members = _SINKS, "tick", "ticked", *(stage.name for stage in pipeline.stages)
-    return type_name in (*_LOCALS, *members)
-
-
-def _calls_a_local(code: str) -> bool:
-    return bool(re.search(rf"(?<![.>\w])({'|'.join(_LOCALS)})\s*\(", code))
 
 
 def declarations(pipeline: Pipeline) -> list[str]:
@@ -117,7 +127,7 @@ def declarations(pipeline: Pipeline) -> list[str]:
         "/* Receives `count` records of one stage, which are valid only during the call. */\n"
         f"typedef void (*{own}_callback)(void *context, {own}_stage stage,\n"
         "    const void *records, size_t count);",
-        *filter(None, (_state_typedef(pipeline, stage) for stage in stages)),
+        *(typedef for stage in stages for typedef in _typedefs(pipeline, stage)),
         "/* All of the state. It may point into itself, so do not move or copy it after init. */\n"
         + block("typedef struct", [f"{own}_callback callback;", "void *context;", *members])
         + f" {own};",
@@ -137,28 +147,32 @@ def _describe(stage: Stage) -> str:
     )
 
 
-def _state_typedef(pipeline: Pipeline, stage: Stage) -> str:
-    c, name = stage.c, _state_type(pipeline, stage)
-    if not isinstance(c, Blockwise):
-        return "" if name == c.state else f"typedef {c.state} {name};"
-    members = [
-        f"int16_t in[{c.block}] STETHOS_ALIGNED;",
-        f"{c_text.c_type(stage.record.dtype)} out[{stage.record.width}] STETHOS_ALIGNED;",
-        "size_t filled;",
-        *filter(None, [c.state]),
-    ]
-    return f"{block('typedef struct', members)} {name};"
+def _typedefs(pipeline: Pipeline, stage: Stage) -> list[str]:
+    state = spelled(pipeline, stage, stage.c.state)
+    if isinstance(stage.c, Blockwise):
+        members = [
+            f"int16_t in[{stage.c.block}] STETHOS_ALIGNED;",
+            f"{c_text.c_type(stage.record.dtype)} out[{stage.record.width}] STETHOS_ALIGNED;",
+            "size_t stethos_filled;",
+        ]
+        state = block("struct", filter(None, [*members, state]))
+    types = {
+        _state_type(pipeline, stage): state,
+        record_type(pipeline, stage): _declared_record_type(pipeline, stage),
+    }
+    return [f"typedef {meaning} {name};" for name, meaning in types.items() if name != meaning]
 
 
 def definitions(pipeline: Pipeline) -> list[str]:
     own = f"stethos_{pipeline.name}"
     parts = []
     for stage in reversed(pipeline.stages):  # Consumers first, so that nothing is declared twice.
-        parts += [*_apart(pipeline, stage), _route(pipeline, stage), *_entries(pipeline, stage)]
+        parts += [*_statements(pipeline, stage), _route(pipeline, stage)]
+        parts += _entries(pipeline, stage)
     start = ["pipeline->callback = callback;", "pipeline->context = context;"]
     for stage in pipeline.stages:
         start += [
-            f"{_sink(pipeline, stage)}.receive = {pipeline.name}_from_{stage.name};",
+            f"{_sink(pipeline, stage)}.receive = {_receiver(pipeline, stage)};",
             f"{_sink(pipeline, stage)}.context = pipeline;",
         ]
     start += filter(None, (_init(pipeline, stage) for stage in pipeline.stages))
@@ -188,34 +202,35 @@ def _self(pipeline: Pipeline, stage: Stage) -> str:
     return f"{_state_type(pipeline, stage)} *self = &pipeline->{stage.name};"
 
 
-def _apart(pipeline: Pipeline, stage: Stage) -> list[str]:
-    """A function for each of the stage's statements that cannot stand among our parameters."""
-    statements = {"init": (stage.c.init or "", "")}
+def _function(pipeline: Pipeline, stage: Stage, purpose: str) -> str:
+    return spelled(pipeline, stage, f"{stage.c.state}_{purpose}")
+
+
+def _statements(pipeline: Pipeline, stage: Stage) -> list[str]:
+    """A function for each of a user's statements, so that none of our variables is seen in it."""
+    statements = [("init", stage.c.init, "")]
     if isinstance(stage.c, Blockwise):
         out = c_text.c_type(stage.record.dtype)
-        statements["call"] = stage.c.call, f", const int16_t *in, {out} *out"
+        statements.append(("call", stage.c.call, f", const int16_t *in, {out} *out"))
     return [
         block(
-            f"static void {_state_type(pipeline, stage)}_own_{purpose}"
+            f"static STETHOS_INLINE void {_entry(pipeline, stage, purpose)}"
             f"({_state_type(pipeline, stage)} *self{parameters})",
-            ["(void)self;", code],
+            ["(void)self;", spelled(pipeline, stage, code)],
         )
-        for purpose, (code, parameters) in statements.items()
-        if _calls_a_local(code)
+        for purpose, code, parameters in statements
+        if code and stage.folder
     ]
 
 
-def _statement(pipeline: Pipeline, stage: Stage, code: str, call: str) -> str:
-    """The stage's own `code`, or else the `call` of the function that holds it."""
-    return f"{_state_type(pipeline, stage)}_own_{call};" if _calls_a_local(code) else code
-
-
 def _init(pipeline: Pipeline, stage: Stage) -> str:
-    statement = _statement(pipeline, stage, stage.c.init or "", "init(self)")
+    statement = stage.c.init
+    if statement is None:
+        statement = f"{_function(pipeline, stage, 'init')}(self);"
+    elif statement and stage.folder:
+        statement = f"{_entry(pipeline, stage, 'init')}(self);"
     if isinstance(stage.c, Blockwise):
-        statement = f"self->filled = 0;\n{statement}".strip()
-    elif stage.c.init is None:
-        statement = f"{stage.c.state}_init(self);"
+        statement = f"self->stethos_filled = 0;\n{statement}".strip()
     return statement and block("", [_self(pipeline, stage), statement]).lstrip()
 
 
@@ -231,7 +246,7 @@ def _deliver(pipeline: Pipeline, feed: Stage | None, records: str, count: str) -
 def _route(pipeline: Pipeline, stage: Stage) -> str:
     number = stage_constant(pipeline, stage)
     return block(
-        f"static void {pipeline.name}_from_{stage.name}"
+        f"static void {_receiver(pipeline, stage)}"
         "(void *context, const void *records, size_t count)",
         [
             f"stethos_{pipeline.name} *pipeline = context;",
@@ -274,13 +289,12 @@ def _in_ticks(when_whole: list[str]) -> str:
 
 
 def _in_blocks(size: int, when_full: list[str]) -> str:
-    full = block(f"if (self->filled == {size})", ["self->filled = 0;", *when_full])
-    return block("while (count--)", ["self->in[self->filled++] = *records++;", full])
+    full = block(f"if (self->stethos_filled == {size})", ["self->stethos_filled = 0;", *when_full])
+    return block("while (count--)", ["self->in[self->stethos_filled++] = *records++;", full])
 
 
 def _entries(pipeline: Pipeline, stage: Stage) -> list[str]:
     """One function per input, kept out of line so that a profiler can tell the stages apart."""
-    route = f"{pipeline.name}_from_{stage.name}"
     sink = _sink(pipeline, stage)
 
     def function(port: str, parameters: str, body: list[str]) -> str:
@@ -294,18 +308,18 @@ def _entries(pipeline: Pipeline, stage: Stage) -> list[str]:
             run = [
                 "const int16_t *in = self->in;",
                 f"{c_text.c_type(stage.record.dtype)} *out = self->out;",
-                _statement(pipeline, stage, stage.c.call, "call(self, in, out)"),
-                f"{route}(pipeline, out, 1);",
+                f"{_entry(pipeline, stage, 'call')}(self, in, out);"
+                if stage.folder
+                else stage.c.call,
+                f"{_receiver(pipeline, stage)}(pipeline, out, 1);",
             ]
             scoped = [block("", run).lstrip()]
             body = [_in_blocks(stage.c.block, scoped)]
         else:
-            body = [f"{stage.c.state}_{port}(self, records, count,\n    &{sink});"]
-        record = feed.record if feed else SAMPLE
-        functions.append(
-            function(port, f",\n    const {record.c_type} *records, size_t count", body)
-        )
+            body = [f"{_function(pipeline, stage, port)}(self, records, count,\n    &{sink});"]
+        record = record_type(pipeline, feed) if feed else SAMPLE.c_type
+        functions.append(function(port, f",\n    const {record} *records, size_t count", body))
     if _flushes(stage):
-        flush = f"{stage.c.state}_flush(self, &{sink});"
+        flush = f"{_function(pipeline, stage, 'flush')}(self, &{sink});"
         functions.append(function("flush", "", [flush]))
     return functions

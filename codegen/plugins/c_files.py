@@ -8,6 +8,7 @@ from ...common.errors import StethosError
 from ...common.files import read_text
 from ..library.layout import KERNELS, header_of, library_sources
 from ..pipelines.stage import Stage
+from .clashes import OwnNames
 
 _QUOTED = re.compile(r'^[ \t]*#[ \t]*include[ \t]*"([^"]+)"', re.MULTILINE)
 
@@ -57,10 +58,15 @@ def origins(stages: Iterable[Stage]) -> dict[str, Path]:
 
 
 def own_sources(stages: Collection[Stage]) -> dict[str, str]:
-    """The generated C, and the text of `origins`. Only the paths in its includes change, so lines
-    keep their numbers."""
+    """The generated C, and the text of `origins`. Only the paths in its includes and a few of its
+    names change, so lines keep their numbers."""
     generated = {path: text for stage in stages for path, text in stage.generated.items()}
-    return generated | {path: _relocated(file) for path, file in origins(stages).items()}
+    names = own_names(stages)
+    return generated | {path: names.spelled(_relocated(f)) for path, f in origins(stages).items()}
+
+
+def own_names(stages: Collection[Stage]) -> OwnNames:
+    return OwnNames({path: read_text(file) for path, file in origins(stages).items()})
 
 
 def _helpers(folder: Path) -> list[Path]:

@@ -18,7 +18,7 @@ static inline int16_t mlp_relu(int32_t x) {
  * `more` adds the pairs after the third to the sum in lr, and `store` writes that out through r2.
  */
 /* clang-format off */
-#define MLP_NARROW(name, width, last, more, store)                                                 \
+#define STATIC_LAYER(name, width, last, more, store)                                               \
     STETHOS_ASSEMBLY static void name(STETHOS_IN_REGISTER const stethos_layer *layer,              \
         STETHOS_IN_REGISTER const int16_t *x, STETHOS_IN_REGISTER void *out) {                     \
         __asm__(                                                                                   \
@@ -42,22 +42,24 @@ static inline int16_t mlp_relu(int32_t x) {
             "   pop {r4-" last ", r10, r11, pc}\n");                                               \
     }
 
-#define MLP_NARROW_LAYERS(kind, store)                                                             \
-    MLP_NARROW(mlp_##kind##8, "8", "r7",                                                           \
-               "ldr r10, [r0, #-4]\n smlad lr, r10, r7, lr\n", store)                              \
-    MLP_NARROW(mlp_##kind##10, "10", "r8",                                                         \
-               "ldmdb r0, {r10, r11}\n smlad lr, r10, r7, lr\n smlad lr, r11, r8, lr\n", store)    \
-    MLP_NARROW(mlp_##kind##12, "12", "r9",                                                         \
-               "ldmdb r0, {r10-r12}\n smlad lr, r10, r7, lr\n smlad lr, r11, r8, lr\n"             \
-               "smlad lr, r12, r9, lr\n", store)
+#define MLP_MORE_8 "ldr r10, [r0, #-4]\n smlad lr, r10, r7, lr\n"
+#define MLP_MORE_10 "ldmdb r0, {r10, r11}\n smlad lr, r10, r7, lr\n smlad lr, r11, r8, lr\n"
+#define MLP_MORE_12                                                                                \
+    "ldmdb r0, {r10-r12}\n smlad lr, r10, r7, lr\n smlad lr, r11, r8, lr\n smlad lr, r12, r9, lr\n"
+#define MLP_LINEAR "str lr, [r2], #4\n"
+#define MLP_RELU "usat lr, #" MLP_TEXT(STETHOS_MLP_UNIT_BITS) ", lr\n strh lr, [r2], #2\n"
 
-MLP_NARROW_LAYERS(linear, "str lr, [r2], #4\n")
-MLP_NARROW_LAYERS(relu, "usat lr, #" MLP_TEXT(STETHOS_MLP_UNIT_BITS) ", lr\n strh lr, [r2], #2\n")
+STATIC_LAYER(mlp_linear8, "8", "r7", MLP_MORE_8, MLP_LINEAR)
+STATIC_LAYER(mlp_linear10, "10", "r8", MLP_MORE_10, MLP_LINEAR)
+STATIC_LAYER(mlp_linear12, "12", "r9", MLP_MORE_12, MLP_LINEAR)
+STATIC_LAYER(mlp_relu8, "8", "r7", MLP_MORE_8, MLP_RELU)
+STATIC_LAYER(mlp_relu10, "10", "r8", MLP_MORE_10, MLP_RELU)
+STATIC_LAYER(mlp_relu12, "12", "r9", MLP_MORE_12, MLP_RELU)
 
-#define MLP_BY_WIDTH(kind, wide)                                                                   \
-    (layer->width == 10   ? mlp_##kind##10(layer, x, out)                                          \
-     : layer->width == 8  ? mlp_##kind##8(layer, x, out)                                           \
-     : layer->width == 12 ? mlp_##kind##12(layer, x, out)                                          \
+#define MLP_BY_WIDTH(of_8, of_10, of_12, wide)                                                     \
+    (layer->width == 10   ? of_10(layer, x, out)                                                   \
+     : layer->width == 8  ? of_8(layer, x, out)                                                    \
+     : layer->width == 12 ? of_12(layer, x, out)                                                   \
                           : wide)
 /* clang-format on */
 

@@ -22,12 +22,13 @@
     "   smlad r6, " #d ", lr, r6\n"                                                                \
     "   smlad r7, " #e ", lr, r7\n"
 
+typedef char stethos_span_is_16[POLYPHASE_SPAN == 16 ? 1 : -1];
+
 /* It is assembly because neighbouring loads overlap on the M4, and compilers part them.
  *
  * r0: taps. r1: samples. r2: the passes left, one for each pair in a step. r3, lr: pairs of taps.
  * r4-r7: the sums. r8-r12: pairs of samples. On the stack: `out` and its end. */
-#define POLYPHASE_FOURS(name, step)                                                                \
-    typedef char name##_span_is_16[POLYPHASE_SPAN == 16 ? 1 : -1];                                 \
+#define STATIC_FOURS(name, step)                                                                   \
     STETHOS_HOT STETHOS_ASSEMBLY static void name(                                                 \
         STETHOS_IN_REGISTER const int16_t *taps_q15, STETHOS_IN_REGISTER const int16_t *x,         \
         STETHOS_IN_REGISTER int32_t *out, STETHOS_IN_REGISTER size_t count,                        \

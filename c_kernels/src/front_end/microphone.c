@@ -12,7 +12,7 @@
 #ifdef STETHOS_ARM_DSP
 #include "../fast/polyphase_arm_dsp.h"
 #else
-#define POLYPHASE_FOURS(name, step)                                                                \
+#define STATIC_FOURS(name, step)                                                                   \
     static void name(const int16_t *taps_q15, const int16_t *x, int32_t *out, size_t count,        \
                      int shift, int32_t base) {                                                    \
         STETHOS_ROLLED                                                                             \
@@ -25,16 +25,16 @@
     }
 #endif
 
-POLYPHASE_FOURS(fours_8000, 2)
+STATIC_FOURS(fours_8000, 2)
 #if defined(STETHOS_ARM_DSP)
 #include "../fast/polyphase_16000_arm_dsp.h"
 #elif defined(STETHOS_ARMV6M)
 #include "../fast/polyphase_16000_armv6m.h"
 #else
-POLYPHASE_FOURS(fours_16000, 4)
+STATIC_FOURS(fours_16000, 4)
 #endif
-POLYPHASE_FOURS(fours_32000, 8)
-POLYPHASE_FOURS(fours_48000, 12)
+STATIC_FOURS(fours_32000, 8)
+STATIC_FOURS(fours_48000, 12)
 
 #define RATE(hz, fours)                                                                            \
     {stethos_microphone_##hz##_taps_q15,                                                           \

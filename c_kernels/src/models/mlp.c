@@ -8,7 +8,7 @@
 #ifdef STETHOS_ARM_DSP
 #include "../fast/mlp_arm_dsp.h"
 #else
-#define MLP_BY_WIDTH(kind, wide) wide
+#define MLP_BY_WIDTH(of_8, of_10, of_12, wide) wide
 
 static inline int16_t mlp_relu(int32_t x) {
     return (int16_t)stethos_clamp(x, 0, STETHOS_MLP_UNIT_LIMIT);
@@ -43,11 +43,11 @@ static STETHOS_NOINLINE void mlp_wide_relu(const stethos_layer *layer, const int
 }
 
 void stethos_layer_linear(const stethos_layer *layer, const int16_t *x, int32_t *out) {
-    MLP_BY_WIDTH(linear, mlp_wide_linear(layer, x, out));
+    MLP_BY_WIDTH(mlp_linear8, mlp_linear10, mlp_linear12, mlp_wide_linear(layer, x, out));
 }
 
 void stethos_layer_relu(const stethos_layer *layer, const int16_t *x, int32_t *sums, int16_t *out) {
-    MLP_BY_WIDTH(relu, mlp_wide_relu(layer, x, sums, out));
+    MLP_BY_WIDTH(mlp_relu8, mlp_relu10, mlp_relu12, mlp_wide_relu(layer, x, sums, out));
 }
 
 void stethos_layer_tanh(const stethos_layer *layer, const int16_t *x, int32_t *sums, int16_t *out) {

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 from pathlib import PurePosixPath
 
+from ...library.c_names import with_unique_names
 from ...library.gathering import INCLUDE, Files, included, locate
-from .c_names import with_unique_names
 
 FILES = SOURCE, HEADER = "stethos.c", "stethos.h"
 RUNNER_SWITCH = "STETHOS_RUNNER"

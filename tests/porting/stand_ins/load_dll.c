@@ -27,8 +27,8 @@ int main(int count, char **arguments) {
         return 2;
     }
     find(arguments[2], "counter_on_block");
-    ((opener)find(arguments[1], "link_open"))(memory, sizeof memory);
-    const exchanger exchange = (exchanger)find(arguments[1], "link_exchange");
+    ((opener)find(arguments[1], "harness_link_open"))(memory, sizeof memory);
+    const exchanger exchange = (exchanger)find(arguments[1], "harness_link_exchange");
     _setmode(0, _O_BINARY);
     _setmode(1, _O_BINARY);
     for (int size; (size = _read(0, wire, 4096)) > 0;) {

@@ -27,26 +27,27 @@ extern const stethos_runner_contents stethos_runner_holds;
 /* Takes the records of a pipeline whose init was given `context`. */
 void stethos_runner_receive(void *context, size_t stage, const void *records, size_t count);
 
-/* Each pipeline has its own types, so these give all of them the same signatures. */
-#define STETHOS_RUNNER_ADAPTERS(name)                                                              \
-    static void runner_##name##_receive(void *context, stethos_##name##_stage stage,               \
-                                        const void *records, size_t count) {                       \
+/* Each pipeline has its own types, so these give all of them the same signatures. Their names
+ * begin with `own`. */
+#define STETHOS_RUNNER_ADAPTERS(name, own)                                                         \
+    static void own##_receive(void *context, stethos_##name##_stage stage, const void *records,    \
+                              size_t count) {                                                      \
         stethos_runner_receive(context, (size_t)stage, records, count);                            \
     }                                                                                              \
-    static void runner_##name##_init(void *state, void *context) {                                 \
-        stethos_##name##_init(state, runner_##name##_receive, context);                            \
+    static void own##_init(void *state, void *context) {                                           \
+        stethos_##name##_init(state, own##_receive, context);                                      \
     }                                                                                              \
-    static void runner_##name##_push(void *state, const int16_t *samples, size_t count) {          \
+    static void own##_push(void *state, const int16_t *samples, size_t count) {                    \
         stethos_##name##_push(state, samples, count);                                              \
     }                                                                                              \
-    static void runner_##name##_flush(void *state) {                                               \
+    static void own##_flush(void *state) {                                                         \
         stethos_##name##_flush(state);                                                             \
     }
 
 /* clang-format off */
-#define STETHOS_RUNNER_PIPELINE(name, names)                                                       \
-    {names, sizeof(stethos_##name), sizeof name##_layouts / sizeof(stethos_layout),                \
-     name##_layouts, runner_##name##_init, runner_##name##_push, runner_##name##_flush}
+#define STETHOS_RUNNER_PIPELINE(name, own, names)                                                  \
+    {names, sizeof(stethos_##name), sizeof own##_layouts / sizeof(stethos_layout),                 \
+     own##_layouts, own##_init, own##_push, own##_flush}
 /* clang-format on */
 
 #endif

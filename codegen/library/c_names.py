@@ -1,4 +1,4 @@
-"""Renames what C files keep to themselves, so that they can be compiled as one file.
+"""Finds the names that C files declare, and changes them where two files would clash.
 
 This is no full C parser. It reads both sides of every `#if`, and does not see a name that only
 `##` makes.
@@ -6,13 +6,16 @@ This is no full C parser. It reads both sides of every `#if`, and does not see a
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import count, pairwise
+from functools import lru_cache
+from itertools import chain, count, pairwise
 from pathlib import PurePosixPath
+from typing import Literal
 
 _TOKEN = re.compile(
-    r"""(?P<skipped> /\*.*?\*/ | //[^\n]* | \\\n | ^[ \t]*\#[ \t]*(?:include|error|pragma)[^\n]* )
+    r"""(?P<skipped> /\*.*?\*/ | //[^\n]* | \\\n | extern\s*"C"(?:\s*\{)?
+        | ^[ \t]*\#[ \t]*(?:include|error|pragma)[^\n]* )
     | "(?:\\.|[^"\\\n])*" | '(?:\\.|[^'\\\n])*' | \d[\w.]* | \w+ | -> | \n | \S""",
     re.VERBOSE | re.DOTALL | re.MULTILINE,
 )
@@ -21,6 +24,10 @@ _RESERVED = re.compile(
     r"|enum|float|inline|int|long|restrict|short|signed|static|struct|typedef|union|unsigned|void"
     r"|volatile"
 )
+_ATTRIBUTE = re.compile(r"__\w+|STETHOS_ALIGNED")
+_STATIC_MACRO = re.compile(r"STATIC_(FOURS|LAYER|SPLIT)")
+"""Each of these macros of ours defines a static function, which its first argument names."""
+
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -41,17 +48,23 @@ class _Group:
 _Items = list[_Token | _Group]
 
 
+@dataclass(frozen=True)
+class Declared:
+    """A name outside any function. It `is_external` if the linker sees it."""
+
+    name: str
+    kind: Literal["macro", "macro with parameters", "definition", "declaration"]
+    is_external: bool = False
+
+
 class _File:
-    """`own` are the macros, types, enumerators and static things that the file defines. A type that
-    it only uses may be among them, which does no harm."""
+    """`own` are the macros, types, enumerators and static things that the file defines."""
 
     def __init__(self, text: str) -> None:
         self.text = text
         code, directives = _split(text)
-        tree = _nest(code)
-        macros = {line[2].text for line in directives if len(line) > 2 and line[1].text == "define"}
-        self.own = {n for n in macros | set(_defined(tree)) if not _RESERVED.fullmatch(n)}
-        members = set(_members(tree))
+        self.own = {each.name for each in declarations(text) if not each.is_external}
+        members = set(_members(_nest(code)))
         self.tokens = [
             token
             for line in (code, *directives)
@@ -61,11 +74,7 @@ class _File:
         self.words = {token.text for line in (code, *directives) for token in line}
 
     def renamed(self, names: Mapping[str, str]) -> str:
-        pieces, done = [], 0
-        for token in sorted((t for t in self.tokens if t.text in names), key=lambda t: t.start):
-            pieces += [self.text[done : token.start], names[token.text]]
-            done = token.start + len(token.text)
-        return "".join([*pieces, self.text[done:]])
+        return _replaced(self.text, self.tokens, names)
 
 
 def with_unique_names(
@@ -94,15 +103,28 @@ def with_unique_names(
     return {path: file.renamed(changes[path]) for path, file in parsed.items()}
 
 
-def file_scope_names(text: str) -> set[str]:
-    """All that a file declares outside its functions, and the types that it does so with."""
-    words = {token.text for token in _declared(_nest(_split(text)[0]))}
-    return _File(text).own | {w for w in words if not _RESERVED.fullmatch(w) and w != "extern"}
+@lru_cache(maxsize=1024)
+def declarations(text: str) -> tuple[Declared, ...]:
+    """All that a file declares outside its functions."""
+    code, directives = _split(text)
+    found = [*_macros(directives), *_file_scope(_nest(code))]
+    return tuple(each for each in found if not _RESERVED.fullmatch(each.name))
 
 
-def renamed(text: str, names: Mapping[str, str]) -> str:
-    """`text` with new `names`, except where they are those of members."""
-    return _File(text).renamed(names)
+def renamed(text: str, names: Mapping[str, str], members: bool = False) -> str:
+    """`text` with new `names`. Those of `members` are a space apart, except to a macro."""
+    if not names:
+        return text
+    code, directives = _split(text)
+    return _replaced(text, chain(code, *directives) if members else _File(text).tokens, names)
+
+
+def _replaced(text: str, tokens: Iterable[_Token], names: Mapping[str, str]) -> str:
+    pieces, done = [], 0
+    for token in sorted((t for t in tokens if t.text in names), key=lambda t: t.start):
+        pieces += [text[done : token.start], names[token.text]]
+        done = token.start + len(token.text)
+    return "".join([*pieces, text[done:]])
 
 
 def _scopes(
@@ -156,50 +178,73 @@ def _body_of(items: _Items, at: int) -> str:
     return next((word for word in before if word in ("struct", "union", "enum")), "")
 
 
-def _declared(items: _Items) -> Iterator[_Token]:
-    """The words of declarations, outside their parameters, sizes, bodies and initial values."""
-    is_value = False
-    for item in items:
-        is_value = item.text == "=" or (is_value and item.text not in (",", ";"))
-        if is_value:
-            continue
-        if isinstance(item, _Token):
-            if item.text.isidentifier():
-                yield item
-        elif item.text == "(" and item.items and item.items[0].text == "*":
-            yield from _declared(item.items)
+def _macros(directives: list[list[_Token]]) -> Iterator[Declared]:
+    for line in directives:
+        if len(line) > 2 and line[1].text == "define":
+            name = line[2]
+            has_parameters = _Token("(", name.start + len(name.text)) in line[3:4]
+            yield Declared(name.text, "macro with parameters" if has_parameters else "macro")
 
 
-def _defined(items: _Items) -> Iterator[str]:
+def _file_scope(items: _Items) -> Iterator[Declared]:
     start = 0
+    for at, item in enumerate(items):
+        if isinstance(item, _Group) and _body_of(items, at):
+            yield from (Declared(name, "definition") for name in _tags(items[: at + 1][-3:]))
+        elif isinstance(item, _Group) and _STATIC_MACRO.fullmatch(items[at - 1].text):
+            yield from (Declared(first.text, "definition") for first in item.items[:1])
+            start = at + 1
+        elif item.text == ";" or (item.text == "{" and items[at - 1].text != "="):
+            words = {each.text for each in items[start:at]}
+            is_external = not words & {"static", "typedef"}
+            for token, is_function in _declarators(items[start:at]):
+                is_elsewhere = is_function or ("extern" in words and "=" not in words)
+                is_defined = item.text == "{" or not (is_external and is_elsewhere)
+                kind: Literal["definition", "declaration"]
+                kind = "definition" if is_defined else "declaration"
+                yield Declared(token.text, kind, is_external)
+            start = at + 1
+
+
+def _tags(items: _Items) -> Iterator[str]:
+    """The tags and enumerators, which belong to the file even if they are inside a struct."""
     for at, item in enumerate(items):
         if isinstance(item, _Group) and (kind := _body_of(items, at)):
             yield items[at - 1].text  # Its tag, or else a reserved word.
             if kind == "enum":
-                yield from (token.text for token in _declared(item.items))
-        elif item.text == ";" or (item.text == "{" and items[at - 1].text != "="):
-            words = [token.text for token in _declared(items[start:at])]
-            if "static" in words or "typedef" in words:
-                yield from words
-            start = at + 1
+                yield from (token.text for token, _ in _declarators(item.items))
+            yield from _tags(item.items)
 
 
 def _members(items: _Items) -> Iterator[_Token]:
-    """Where the members of structs and unions are declared. Their names are a space apart."""
+    """Where the members of structs and unions are declared."""
     for at, item in enumerate(items):
         if isinstance(item, _Group):
             if _body_of(items, at) in ("struct", "union"):
-                yield from _declarators(item.items)
+                yield from (token for token, _ in _declarators(item.items))
             yield from _members(item.items)
 
 
-def _declarators(items: _Items) -> Iterator[_Token]:
-    """The last word of each declaration, which is what it declares, unless it is an attribute."""
-    start = 0
-    for at, item in enumerate(items):
-        if item.text in (",", ";", ":"):
-            words = [
-                t for t in _declared(items[start:at]) if not t.text.startswith(("STETHOS_", "__"))
-            ]
-            yield from words[-1:]
-            start = at + 1
+def _declarators(items: _Items) -> Iterator[tuple[_Token, bool]]:
+    """Each name that `items` declare, and whether it is a function's.
+
+    It is the last word before any parameters, size or initial value.
+    """
+    name, is_function, is_settled = None, False, False
+    for before, item in pairwise([_Token("", 0), *items, _Token(";", 0)]):
+        if item.text in (",", ";"):
+            if name:
+                yield name, is_function
+            name, is_function, is_settled = None, False, False
+        elif is_settled or _ATTRIBUTE.fullmatch(item.text):
+            continue
+        elif isinstance(item, _Token):
+            is_settled = item.text in ("=", ":")
+            if item.text.isidentifier() and before.text not in ("struct", "union", "enum"):
+                name = item
+        elif item.text == "(" and item.items and item.items[0].text == "*":
+            name, is_function = next(_declarators(item.items), (None, False))
+            is_settled = True
+        elif item.text != "{" and before == name:
+            is_function = item.text == "("
+            is_settled = not (is_function and before.text.isupper())  # A macro may come first.
