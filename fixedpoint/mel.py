@@ -31,6 +31,10 @@ from .rfft32 import mul_high, q31, rfft32, sines_q31
 BITS = 8
 """The fraction bits of decibels and MFCC."""
 
+LEVEL_BITS = 11
+"""The fraction bits of the levels from which those come. Rounding them to Q8 as well would add 40%
+to the error of the MFCC. A level is odd, since it is the middle of a step of Q10."""
+
 POWER_BITS = 40
 """The fraction bits of the powers of `melspectrogram`."""
 
@@ -82,23 +86,28 @@ def features(y: ArrayLike, settings: Settings) -> Ints:
 
 
 def levels(y: Ints, settings: Settings) -> Ints:
-    """What `stethos_mel_push` and its flush emit: a row of decibels in Q8 for each frame."""
+    """What `stethos_mel_push` and its flush emit: a row of decibels in Q11 for each frame."""
     plan = plan_of(settings)
     sums, exponents = _band_sums(wide(y), plan, settings)
     top = bit_length(sums) - 1
     octaves = (top + exponents).clip(-OCTAVE_LIMIT, OCTAVE_LIMIT)
     fractions = scale(sums, 16 - top) & 0xFFFF
-    decibels = round_shift(octaves * OCTAVE_Q23 + interpolate(DECIBELS_Q14, fractions, 9), 15)
-    return np.where(sums > 0, np.maximum(decibels, plan.least_q8), plan.least_q8)
+    decibels_q23 = octaves * OCTAVE_Q23 + interpolate(DECIBELS_Q14, fractions, 9)
+    lowest = (plan.least_q8 << 3) - 3  # It rounds to least_q8.
+    return np.where(sums > 0, np.maximum(decibels_q23 >> 12 | 1, lowest), lowest)
 
 
 def floored(rows: Ints, peak: int | Ints, settings: Settings) -> Ints:
     """The features for `rows` of `levels`, in a clip whose greatest level is `peak`."""
     plan = plan_of(settings)
-    rows = np.maximum(wide(rows), wide(peak) - plan.range_q8)
+    peak_q8 = round_shift(wide(peak), LEVEL_BITS - BITS)
+    floor_q8 = np.maximum(peak_q8 - plan.range_q8, plan.least_q8)
+    rows = np.maximum(wide(rows), floor_q8 << (LEVEL_BITS - BITS))
     if not settings.n_mfcc:
-        return rows - (peak if settings.is_relative else plan.reference_q8)
-    sums = [mul_32x16(weights, rows).sum(axis=1) for weights in plan.cosines.T]
+        zero_q8 = peak_q8 if settings.is_relative else plan.reference_q8
+        return round_shift(rows, LEVEL_BITS - BITS) - zero_q8
+    rows_q24 = rows << (24 - LEVEL_BITS)
+    sums = [mul_high(weights, rows_q24).sum(axis=1) for weights in plan.cosines.T]
     return round_shift(np.column_stack(sums), plan.cosine_shift)
 
 

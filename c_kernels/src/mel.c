@@ -42,26 +42,32 @@ static STETHOS_NOINLINE uint64_t mel_band_sum(const int32_t *spectrum, const int
     return (uint64_t)sum;
 }
 
-/* 10 log10(sum * 2^exponent) in Q8, for a sum above 0. */
-static int32_t mel_decibels_q8(uint64_t sum, int32_t exponent) {
+/* 10 log10(sum * 2^exponent) in Q10, rounded down, for a sum above 0. */
+static int32_t mel_decibels_q10(uint64_t sum, int32_t exponent) {
     const int top = stethos_bit_length64(sum) - 1;
     const uint32_t fraction = (uint32_t)(sum << (63 - top) >> 47) & 0xFFFF;
     const int32_t octaves =
         stethos_clamp(top + exponent, -STETHOS_MEL_OCTAVE_LIMIT, STETHOS_MEL_OCTAVE_LIMIT);
     const int32_t within_q23 = stethos_interpolate(stethos_mel_decibels_q14, fraction, 9);
-    return stethos_round_shift(octaves * STETHOS_MEL_OCTAVE_Q23 + within_q23, 15);
+    return (octaves * STETHOS_MEL_OCTAVE_Q23 + within_q23) >> 13;
 }
 
 static void mel_emit_frame(stethos_mel *self, const stethos_sink *out) {
     const stethos_mel_plan *const plan = self->plan;
     const int16_t *band = plan->bands, *gains_q15 = plan->gains_q15;
     int16_t *const row_q8 = self->memory + plan->n_fft;
+    uint16_t *const quarters = (uint16_t *)row_q8 + plan->n_mels;
+    const int32_t least_q10 = 4 * plan->least_q8;
     mel_spectrum(self);
     for (size_t i = 0; i < plan->n_mels; i++, gains_q15 += band[MEL_BINS], band += MEL_BAND_SIZE) {
         const uint64_t sum = mel_band_sum(self->work, band, gains_q15);
-        const int32_t level_q8 =
-            sum ? mel_decibels_q8(sum, self->exponent + band[MEL_EXPONENT]) : INT16_MIN;
-        row_q8[i] = stethos_narrow16(stethos_max(level_q8, plan->least_q8));
+        /* With half a step of Q8 added, its upper bits are the rounded level. */
+        const int32_t raised_q10 = stethos_max(
+            sum ? mel_decibels_q10(sum, self->exponent + band[MEL_EXPONENT]) + 2 : least_q10,
+            least_q10);
+        const int32_t earlier = i % 8 ? quarters[i / 8] : 0;
+        row_q8[i] = stethos_narrow16(raised_q10 >> 2);
+        quarters[i / 8] = (uint16_t)(earlier | (raised_q10 & 3) << i % 8 * 2);
     }
     stethos_emit(out, row_q8, 1);
 }
@@ -129,16 +135,18 @@ void stethos_mel_powers(const stethos_mel *self, int64_t *powers_q40) {
 
 int32_t stethos_mel_peak(const stethos_mel_plan *plan, const int16_t *rows_q8, size_t frames) {
     int32_t peak_q8 = plan->least_q8;
-    STETHOS_ROLLED
-    for (size_t i = 0; i < frames * plan->n_mels; i++) {
-        peak_q8 = stethos_max(peak_q8, rows_q8[i]);
+    for (; frames; frames--, rows_q8 += STETHOS_MEL_ROW(plan->n_mels)) {
+        STETHOS_ROLLED
+        for (size_t i = 0; i < plan->n_mels; i++) {
+            peak_q8 = stethos_max(peak_q8, rows_q8[i]);
+        }
     }
     return peak_q8;
 }
 
 void stethos_mel_features(const stethos_mel_plan *plan, const int16_t *row_q8, int32_t peak_q8,
                           int32_t *features_q8) {
-    const int32_t floor_q8 = peak_q8 - plan->range_q8;
+    const int32_t floor_q8 = stethos_max(peak_q8 - plan->range_q8, plan->least_q8);
     const size_t bands = plan->n_mels, count = plan->n_mfcc;
     if (!count) {
         const int32_t zero_q8 = plan->is_relative ? peak_q8 : plan->reference_q8;
@@ -152,9 +160,11 @@ void stethos_mel_features(const stethos_mel_plan *plan, const int16_t *row_q8, i
     const int32_t *weights = plan->cosines;
     stethos_zero(features_q8, count * sizeof *features_q8);
     for (size_t i = 0; i < bands; i++, weights += count) {
-        const int16_t level_q8 = stethos_narrow16(stethos_max(row_q8[i], floor_q8));
+        const int32_t quarter = (uint16_t)row_q8[bands + i / 8] >> i % 8 * 2 & 3;
+        const int32_t middle_q11 = 8 * row_q8[i] + 2 * quarter - 3;
+        const int32_t level_q24 = stethos_max(middle_q11, 8 * floor_q8) * (1 << 13);
         for (size_t k = 0; k < count; k++) {
-            features_q8[k] += stethos_mul_32x16(weights[k], level_q8);
+            features_q8[k] += stethos_mul_high(weights[k], level_q24);
         }
     }
     STETHOS_ROLLED

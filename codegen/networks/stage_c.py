@@ -63,7 +63,8 @@ def _types(name: str, clips: Clips, ends: Ends, outputs: int) -> list[str]:
         f"{block('struct', frame)} frame;",
         *[f"stethos_{name}_model_memory model;"] * ends.is_network,
     ]
-    each = f"STETHOS_MEL_MEMORY({settings.n_fft}, {bands}) + {clips.frames} * {bands}"
+    rows = f"{clips.frames} * STETHOS_MEL_ROW({bands})"
+    each = f"STETHOS_MEL_MEMORY({settings.n_fft}, {bands}) + {rows}"
     state = [
         "stethos_clips clips;",
         f"stethos_clip each[{_overlap(clips)}];",

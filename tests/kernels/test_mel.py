@@ -81,6 +81,13 @@ def test_integers_are_near_the_reference(function, keywords, y):
     np.testing.assert_allclose(getattr(fixed, function)(y=y, **keywords) / 256, wanted, atol=0.05)
 
 
+def test_the_error_of_the_mfcc_is_little_more_than_that_of_their_format():
+    y = np.random.default_rng(0).integers(-16384, 16384, 30_000)
+    keywords = {"sr": 4000, "n_fft": 256, "hop_length": 256, "n_mels": 20, "n_mfcc": 13}
+    error = fixed.mfcc(y=y, **keywords) - 256 * mel.mfcc(y=y / 32768, **keywords)
+    assert np.sqrt(np.mean(error**2)) < 1.08 / np.sqrt(12)
+
+
 def test_integer_powers_are_near_the_reference():
     powers = fixed.melspectrogram(y=HEART, sr=4000) * 2.0**-fixed.POWER_BITS
     wanted = mel.melspectrogram(y=HEART / 32768, sr=4000)
@@ -88,11 +95,13 @@ def test_integer_powers_are_near_the_reference():
 
 
 DRIVER = """
-static int16_t rows_{n}[{frames}][{mels}];
+static int16_t rows_{n}[{frames}][STETHOS_MEL_ROW({mels})];
 static int64_t *powers_{n};
 static size_t frames_{n};
 static void keep_{n}(void *self, const void *row, size_t count) {{
-    for (size_t i = 0; i < count * {mels}; i++) rows_{n}[frames_{n}][i] = ((const int16_t *)row)[i];
+    for (size_t i = 0; i < count * STETHOS_MEL_ROW({mels}); i++) {{
+        rows_{n}[frames_{n}][i] = ((const int16_t *)row)[i];
+    }}
     stethos_mel_powers(self, powers_{n} + {mels} * frames_{n}++);
 }}
 size_t run_{n}(const int16_t *y, size_t block, int32_t *features, int64_t *powers) {{

@@ -15,9 +15,13 @@
 
 STETHOS_BEGIN
 
+/* The length of a frame's row. It begins with the n_mels levels, in decibels in Q8. After them come
+ * two more bits of each level, which make the MFCC more precise. */
+#define STETHOS_MEL_ROW(n_mels) ((n_mels) + ((n_mels) + 7) / 8)
+
 /* The lengths of the two arrays that stethos_mel_init takes. */
 #define STETHOS_MEL_WORK(n_fft) ((n_fft) + 2)
-#define STETHOS_MEL_MEMORY(n_fft, n_mels) ((n_fft) + (n_mels))
+#define STETHOS_MEL_MEMORY(n_fft, n_mels) ((n_fft) + STETHOS_MEL_ROW(n_mels))
 
 /* The tables for one choice of librosa's keywords. stethos.codegen.mel_tables writes one. */
 typedef struct {
@@ -46,7 +50,7 @@ typedef struct {
 void stethos_mel_init(stethos_mel *self, const stethos_mel_plan *plan, int32_t *work,
                       int16_t *memory);
 
-/* Emits one record for each frame: n_mels int16_t levels, in decibels in Q8, before the floor. */
+/* Emits one record for each frame: a row of STETHOS_MEL_ROW int16_t values, before the floor. */
 void stethos_mel_push(stethos_mel *self, const int16_t *samples, size_t count,
                       const stethos_sink *out);
 

@@ -6,7 +6,7 @@ static void clips_keep(void *context, const void *rows_q8, size_t count) {
     stethos_clip *const clip = context;
     const int16_t *from = rows_q8;
     STETHOS_ROLLED
-    for (size_t left = count * clip->mel.plan->n_mels; left; left--) {
+    for (size_t left = count * (size_t)STETHOS_MEL_ROW(clip->mel.plan->n_mels); left; left--) {
         *clip->next_q8++ = *from++;
     }
 }
@@ -20,7 +20,7 @@ void stethos_clips_init(stethos_clips *self, const stethos_clips_plan *plan, ste
         stethos_mel_init(&clips->mel, plan->mel, work, memory);
         memory += STETHOS_MEL_MEMORY(plan->mel->n_fft, plan->mel->n_mels);
         clips->rows_q8 = clips->next_q8 = memory;
-        memory += plan->frames * plan->mel->n_mels;
+        memory += plan->frames * STETHOS_MEL_ROW(plan->mel->n_mels);
         clips->filled = -number * plan->hop;
     }
 }
@@ -43,7 +43,8 @@ int stethos_clips_take(stethos_clips *self, const int16_t **samples, size_t *cou
             clip->filled += (int32_t)run;
             if (clip->filled == plan->window) {
                 stethos_mel_flush(&clip->mel, &rows);
-                STETHOS_CHECK(clip->next_q8 == clip->rows_q8 + plan->frames * plan->mel->n_mels);
+                STETHOS_CHECK(clip->next_q8 ==
+                              clip->rows_q8 + plan->frames * STETHOS_MEL_ROW(plan->mel->n_mels));
                 clip->next_q8 = clip->rows_q8;
                 clip->filled -= plan->overlap * plan->hop;
                 self->ready = clip;
@@ -83,7 +84,8 @@ void stethos_clips_input(const stethos_clips *self, int32_t *features, int64_t *
     const stethos_clips_plan *const plan = self->plan;
     const int16_t *row_q8 = self->ready->rows_q8;
     const int32_t peak_q8 = stethos_mel_peak(plan->mel, row_q8, (size_t)plan->frames);
-    for (int32_t frame = 0; frame < plan->frames; frame++, row_q8 += plan->mel->n_mels) {
+    for (int32_t frame = 0; frame < plan->frames;
+         frame++, row_q8 += STETHOS_MEL_ROW(plan->mel->n_mels)) {
         stethos_mel_features(plan->mel, row_q8, peak_q8, features);
         if (plan->is_averaged) {
             STETHOS_ROLLED
