@@ -2,10 +2,7 @@
 
 import io
 import os
-import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -16,6 +13,7 @@ from ..common.lazy import modules_in
 from . import commands
 from .output import BAD_INPUT, warn
 from .progress import showing_progress
+from .stopping import stopping_tidily
 
 
 def _version(wanted: bool) -> None:
@@ -58,7 +56,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Our matrices are small, so BLAS threads would only slow the start and compete with --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        with _stopping_tidily(), showing_progress():
+        with stopping_tidily(), showing_progress():
             application()(arguments, prog_name="stethos")
     except StethosError as error:
         _fail(str(error))
@@ -76,13 +74,3 @@ def _fail(message: str) -> None:
         # Python would try again as it exits, and change the status.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     sys.exit(BAD_INPUT)
-
-
-@contextmanager
-def _stopping_tidily() -> Iterator[None]:
-    """A request to terminate unwinds as Ctrl-C does, so no temporary file is left."""
-    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)

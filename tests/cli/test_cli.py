@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -14,7 +15,9 @@ import soxr
 
 from stethos.board_sim.signals import demo_recording
 from stethos.cli import progress
+from stethos.cli.stopping import stopping_tidily
 from stethos.codegen.models.releases import shipped_models
+from stethos.codegen.plugins.guards import blaming
 from stethos.common.parallel import in_order
 from stethos.common.progress import LISTENER, tracked
 from stethos.training.tables import read_states
@@ -178,6 +181,24 @@ def test_stopping_is_quiet_and_leaves_nothing(folder, stop):
         assert b"Traceback" not in process.stderr.read()
     assert process.returncode == 128 + stop
     assert sorted(path.name for path in folder.rglob("*")) == ["heart.wav", "scratch", "slow.wav"]
+
+
+def test_a_request_to_terminate_is_not_lost_in_a_destructor(monkeypatch):
+    class Interrupted:
+        def __del__(self):
+            signal.raise_signal(signal.SIGTERM)
+
+    dropped, steps = [], []
+    monkeypatch.setattr(sys, "unraisablehook", dropped.append)
+    with pytest.raises(SystemExit) as ended, stopping_tidily(), blaming("a plug-in", None):
+        try:
+            Interrupted()
+            for _ in range(1000):
+                time.sleep(0.01)
+        finally:
+            time.sleep(0.25)  # The repeated request must not cut the tidying short.
+            steps.append("tidied")
+    assert (ended.value.code, len(dropped), steps) == (128 + signal.SIGTERM, 1, ["tidied"])
 
 
 def process_of(_):
