@@ -153,7 +153,7 @@ def read_states(path: Path) -> Floats:
             f"{path}: line {number} is not a start, an end and a state, which is from 0 to 4 or one"
             f" of S1, systole, S2, diastole and unknown: {line!r}"
         )
-        if not rows and _is_heading(cells):
+        if not rows and _is_heading(line):
             heading = heading or complaint
             continue
         try:
@@ -168,11 +168,19 @@ def read_states(path: Path) -> Floats:
     return np.array(sorted(rows)).reshape(-1, 3)
 
 
-def _is_heading(cells: Sequence[str]) -> bool:
-    """Whether a line has words, and neither starts with two times nor has a time and a state."""
-    numbers = [bool(re.fullmatch(r"[-+]?[\d.,]+(?:e[-+]?\d+)?", cell)) for cell in cells]
-    is_row = numbers[:2] == [True, True] or (any(numbers) and _state(cells[-1]) is not None)
-    return not is_row and any(re.search(r"[^\W\d_]{2}", cell) for cell in cells)
+def _is_heading(line: str) -> bool:
+    """Whether a line has words, and is not a row with a mistake in it.
+
+    Such a row starts with two times, ends with a state after a time, or has two times and a state.
+    Its commas may be decimal or not, so it is read in both ways.
+    """
+    for cells in (_state_cells(line), re.findall(r'[^\s,;|"]+', line) or [""]):
+        numbers = [bool(re.fullmatch(r"[-+]?[\d.,]+(?:e[-+]?\d+)?", cell)) for cell in cells]
+        named = [_state(cell) is not None for cell in cells]
+        is_row = (named[-1] and any(numbers)) or (any(named) and sum(numbers) > 1)
+        if is_row or numbers[:2] == [True, True]:
+            return False
+    return bool(re.search(r"[^\W\d_]{2}", line))
 
 
 def _state(text: str) -> int | None:

@@ -251,11 +251,13 @@ def _words(text: str) -> str:
 
 def _dialect(lines: Sequence[str]) -> _Dialect:
     point = "," if _has_decimal_commas(lines) else "."
-    numbers = [n for line in lines for n in _Dialect(point).pattern().findall(line)]
-    marked = [number for number in numbers if point in number]
-    # Beside 987, a 1,024 is a count and not a fraction.
-    counts = any(point not in n and 100 <= abs(float(n)) < 1000 for n in numbers)
-    return _Dialect(point, counts and bool(marked) and all(map(_GROUPED.fullmatch, marked)))
+    rows = map(_Dialect(point).pattern().findall, lines)
+    numbers = [(column, number) for row in rows for column, number in enumerate(row)]
+    marked = [(column, number) for column, number in numbers if point in number]
+    # In one column with 987, a 1,024 is a count and not a fraction.
+    counts = {column for column, n in numbers if point not in n and 100 <= abs(float(n)) < 1000}
+    is_grouped = all(_GROUPED.fullmatch(number) for _, number in marked)
+    return _Dialect(point, is_grouped and any(column in counts for column, _ in marked))
 
 
 def _has_decimal_commas(lines: Sequence[str]) -> bool:

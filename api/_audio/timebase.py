@@ -46,6 +46,8 @@ CATCH_UP = 4096
 
 _FEWEST_BURSTS = 16
 _SHORTEST_RUN = 8
+_BURST_SPEED = 4
+"""Rows that come over this many times as fast as the others were not sampled so fast."""
 
 
 def is_time(column: Floats) -> bool:
@@ -87,11 +89,14 @@ class Clock:
     """A column of times, sample numbers or packet numbers, in its own unit.
 
     `tick` is its usual rise. Several rows may share a time, and times may be those of arrival.
-    `rows` are the samples that it counts.
+    `rows` are the samples that it counts. The first `backlog` of them had waited in a buffer, so
+    their times tell nothing, and they get the pace of the rest.
     """
 
     def __init__(self, label: str, column: Floats, rows: Floats) -> None:
-        steps = _as_bursts(_unwrapped(column), rows)
+        steps = _unwrapped(column)
+        self.backlog = _backlog(steps)
+        steps = _as_bursts(steps[self.backlog :], rows[self.backlog :])
         self.tick = float(np.quantile(steps[steps > 0], 0.4, method="lower"))
         self._jumps = self._find_jumps(steps)
         self._period = self._find_period(steps)
@@ -102,7 +107,9 @@ class Clock:
         self.is_named_as_time = bool(self.unit or re.search(r"(?i)time|^t\b", label))
         self.counts_rows = bool(np.mean(steps == 1) > 0.9)
         self.is_steady = bool(self._jumps.mean() < 0.05)
-        self.times = np.concatenate([[0], np.where(anew, self._period, steps).cumsum()])
+        steps = np.append(np.full(self.backlog, self._period), np.where(anew, self._period, steps))
+        self._jumps = np.pad(self._jumps, (self.backlog, 0))
+        self.times = np.concatenate([[0], steps.cumsum()])
 
     def _find_jumps(self, steps: Floats) -> Flags:
         """The steps that are too long for one sample, or for one packet."""
@@ -161,6 +168,21 @@ def _unwrapped(column: Floats) -> Floats:
     return steps if wrap is None else np.where(steps < -wrap / 64, steps + wrap, steps)
 
 
+def _backlog(steps: Floats) -> int:
+    """The steps of a burst at the start, if it is much larger than those that follow.
+
+    A port that has just been opened gives all that the device wrote before, nearly at once.
+    """
+    if len(steps) < _FEWEST_BURSTS**2:
+        return 0
+    pace = np.median([part.mean() for part in np.array_split(steps, _FEWEST_BURSTS)])
+    lead = np.cumsum(pace / _BURST_SPEED - np.maximum(steps, 0))
+    end = int(lead[: len(lead) // 3].argmax()) + 1
+    later = lead[end:] - np.minimum.accumulate(lead[end:])
+    usual = max(np.quantile(later, 0.9), _SHORTEST_RUN * pace)
+    return end if pace > 0 and lead[end - 1] > 1.5 * usual else 0
+
+
 def _as_bursts(steps: Floats, rows: Floats) -> Floats:
     """The steps, with one time for each burst if a computer stamped the rows as it read them.
 
@@ -209,7 +231,8 @@ def time_column(
         if clock.counts or (clock.counts_rows and named != 1e-3):
             continue
         # From the first rise to the last, since the runs of equal times at the ends are not whole.
-        first, last = np.flatnonzero(np.diff(clock.times))[[0, -1]] + 1
+        rises = np.flatnonzero(np.diff(clock.times[clock.backlog :])) + clock.backlog + 1
+        first, last = rises[[0, -1]]
         span = clock.times[last] - clock.times[first]
         samples = last - first + sum(n for row, n in losses.items() if first < row <= last)
         if span <= 0:

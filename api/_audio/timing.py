@@ -74,6 +74,11 @@ def timing_of(
     if column:
         clock, period = column.clock, column.period
         was_guessed = column.guess and not rate
+        if clock.backlog:
+            notes.append(
+                f"the first {clock.backlog + 1} rows came nearly at once, as from a buffer;"
+                " they are given the pace of the rest"
+            )
         times = uneven_times(clock, losses, rows, column.rate)
         if times is not None and (rate is None or 0.5 < rate / column.rate < 2):
             timing = _followed(name, clock, times * column.unit, column.unit, rate, notes)

@@ -111,6 +111,21 @@ def test_a_device_that_samples_in_bursts_leaves_gaps(tmp_path):
     assert (origin.rate, len(values), error_db(values, origin) > 40) == (4000, 15700, True)
 
 
+@pytest.mark.parametrize(("packet", "digits"), [(1, 3), (1, 6), (64, 3)])
+def test_a_buffered_burst_at_the_start_does_not_raise_the_rate(tmp_path, packet, digits):
+    rows = np.arange(len(STEADY))
+    stamps = np.maximum((rows // packet + 1) * packet / 4000, 0.1 + 5e-6 * rows)
+    values, origin = read(tmp_path, table(STEADY, stamps.round(digits), "time (s),v"))
+    assert (origin.rate, len(values), error_db(values, origin) > 40) == (4000, len(rows), True)
+    assert "as from a buffer" in origin.notes[0]
+
+
+def test_milliseconds_after_a_point_are_not_thousands(tmp_path):
+    times = np.arange(3000) / 1000
+    lines = [f"{12 + t:.3f},{round(512 + 900 * sound(t))}" for t in times]
+    assert read(tmp_path, ["time (s),adc", *lines])[1].rate == 1000
+
+
 @pytest.mark.parametrize("first", [2000, 5000])
 def test_a_dump_that_is_still_arriving_is_followed_too(first):
     times = paced((4000, 1), (2800, 4))
@@ -201,9 +216,10 @@ def test_a_low_rate_gives_a_heart_rate_but_rules_out_no_murmur(rate):
         "0.5\t0.6\tS1\n\\\t20.0\t400.0\n0.6\t0.8\tsystole\n0.8\t0.9\tS2\n0.9\t1.2\tdiastole\n",
         "0,5\t0,6\t1\n\\\t20,0\t400,0\n0,6\t0,8\t2\n0,8\t0,9\t3\n0,9\t1,2\t4\n",
         "start,end,label\n0.5,0.6,first sound\n0.6,0.8, Sys\n0.8,0.9,s2\n0.9,1.2,DIASTOLIC\n",
+        "Patient 12, site AV\nstart,end,S\n0.5,0.6,1\n0.6,0.8,2\n0.8,0.9,3\n0.9,1.2,4\n",
         '"0,5";"0,6";"S 1"\n"0,6";"0,8";"2"\n"0,8";"0,9";"(S2"\n"0,9";"1,2";"dia"\n',
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_states_may_be_names(tmp_path, text):
     (path := tmp_path / "a.txt").write_text(text)
@@ -216,7 +232,17 @@ def test_labels_without_names_are_onsets(tmp_path):
     assert read_onsets(path).tolist() == [0.5, 1.25]
 
 
-@pytest.mark.parametrize("first", ["0.1\t0.2\tcough", "0.1\tNaN\tS2", "about 0.1\t0.2\tS2"])
+@pytest.mark.parametrize(
+    "first",
+    [
+        "0.1\t0.2\tcough",
+        "0.1\tNaN\tS2",
+        "about 0.1\t0.2\tS2",
+        "about 0.1,0.2,S2",
+        "S2,0.1,0.2",
+        "from 0.1,to 0.2,3",
+    ],
+)
 def test_a_row_that_is_no_state_is_refused_by_line(tmp_path, first):
     (path := tmp_path / "a.txt").write_text(f"{first}\n0.5\t0.6\tS1\n")
     with pytest.raises(StethosError, match=r"line 1 is not .*systole"):
