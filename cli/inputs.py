@@ -1,16 +1,15 @@
 """The recordings that a command line names."""
 
-import inspect
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from ..common.errors import StethosError
+from .groups import options_of
 from .output import warn
 
 if TYPE_CHECKING:
@@ -74,19 +73,7 @@ class Reading:
 DEFAULT = Reading()
 
 
-def with_reading(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command the options of `Reading` in place of its parameter `reading`."""
-    shared, parameters = inspect.signature(Reading).parameters, list[inspect.Parameter]()
-    for name, parameter in inspect.signature(command).parameters.items():
-        parameters += shared.values() if name == "reading" else [parameter]
-
-    @wraps(command)
-    def run(**given: Any) -> None:
-        reading = Reading(**{name: given.pop(name) for name in shared})
-        command(reading=reading, **given)
-
-    run.__dict__["__signature__"] = inspect.Signature(parameters)
-    return run
+with_reading = options_of(Reading, "reading")
 
 
 def print_warnings(name: str, warnings: Iterable[str]) -> None:

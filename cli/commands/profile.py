@@ -21,6 +21,7 @@ ALL = "all"
 
 
 @inputs.with_reading
+@own_c.with_function
 def command(
     names: Annotated[
         list[str] | None,
@@ -53,13 +54,7 @@ def command(
             " adds the front end for a microphone at this rate.",
         ),
     ] = None,
-    c: own_c.Files = None,
-    elf: own_c.Elf = None,
-    entry: own_c.Entry = None,
-    init: own_c.Init = None,
-    include: own_c.Includes = None,
-    block: own_c.Block = None,
-    sample: own_c.Sample = None,
+    function: own_c.OwnFunction = own_c.NONE,
     out: Annotated[
         Path | None,
         Option(
@@ -103,21 +98,13 @@ def command(
     from ...common.files import check_writable
 
     options.on_one_core(jobs)
-    names, c = own_c.code_apart(names, c)
+    function, names = function.with_code_in(names)
     files, chosen = reading.expand(names), boards or ["nrf52840"]
+    read = [*files, *(function.c or ()), function.elf, *chosen, baseline]
     for path in filter(None, [report, flame, junit]):
-        check_writable(path, filter(None, [*files, *c, *chosen, elf, baseline]))
+        check_writable(path, filter(None, read))
     with reporting(junit, "profile") as cases:
-        own = own_c.keywords(
-            c=c,
-            elf=elf,
-            entry=entry,
-            init=init,
-            include=include,
-            block=block,
-            sample=sample,
-            out=out,
-        )
+        own = function.keywords(out=out)
         pipeline: dict[str, Any] = {"stages": stages or (), "plugins": plugins or ()}
         pipeline |= {"method": method, "models": models, "sources": sources}
         if own:

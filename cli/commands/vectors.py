@@ -80,6 +80,7 @@ def write(
 
 
 @command.command()
+@own_c.with_function
 def check(
     folder: Folder,
     more: Annotated[list[str] | None, Argument(metavar="", hidden=True)] = None,
@@ -107,13 +108,7 @@ def check(
     timeout: Annotated[
         float, Option(metavar="SECONDS", help="How long --port may be silent.")
     ] = 10.0,
-    c: own_c.Files = None,
-    elf: own_c.Elf = None,
-    entry: own_c.Entry = None,
-    init: own_c.Init = None,
-    include: own_c.Includes = None,
-    block: own_c.Block = None,
-    sample: own_c.Sample = None,
+    function: own_c.OwnFunction = own_c.NONE,
     max_error: MaxError = None,
     min_snr: MinSnr = None,
     max_shift: MaxShift = None,
@@ -127,16 +122,14 @@ def check(
     options.on_one_core(jobs)
     for option, given in (("--baud", baud != 115200), ("--timeout", timeout != 10.0)):
         options.no_effect(given and port is None, option, "it is for --port")
-    others, c = own_c.code_apart(more, c)
+    function, others = function.with_code_in(more)
     if others:
         raise StethosError(f"{others[0]}: one argument too many; check takes one folder")
     shared: dict[str, Any] = {"stages": stages or (), "plugins": plugins or (), "models": models}
     shared |= {"board": board, "cc": cc, "cflags": cflags, "junit": junit}
     shared |= {"max_error": max_error, "min_snr_db": min_snr, "max_shift": max_shift}
     ours: dict[str, Any] = {"backend": backend, "method": method, "sources": sources, "port": port}
-    if own := own_c.keywords(
-        c=c, elf=elf, entry=entry, init=init, include=include, block=block, sample=sample
-    ):
+    if own := function.keywords():
         own_c.refuse(ours)
         result = check_c(folder, **own, **shared)
     else:
