@@ -81,7 +81,10 @@ def output_warnings(name: str, taken: NDArray[Any], given: NDArray[Any]) -> list
         return [f"{name} gave NaN or infinity, so its cycles may not be those of real sound"]
     if taken.any() and not given.any():
         what = "only zeros" if len(given) else "no values"
-        return [f"{name} gave {what}. If a function must set it up first, name that with --init"]
+        return [
+            f"{name} gave {what}. If a function must set it up first, name that with --init."
+            " Its input must be its first parameter, and its output the second"
+        ]
     return []
 
 

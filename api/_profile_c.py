@@ -77,11 +77,7 @@ def _profile(
     values, system = firmware.session.output(), firmware.session.system
     system.flush()
     warnings += output_warnings(function.entry.source_name, samples, values)
-    if not function.prototype.is_known:
-        warnings.append(
-            f"{function.entry.source_name} has no debug information, so it is taken to write one"
-            f" {function.prototype.gives} for each {function.prototype.takes}; build it with -g"
-        )
+    warnings += firmware.session.warnings()
     if out is not None:
         write_function_output(Path(out), values, gives, audio, rate, function.block)
     return replace(result, console=system.console, warnings=(*warnings, *result.warnings))

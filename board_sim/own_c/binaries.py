@@ -15,7 +15,7 @@ from ...common.errors import StethosError
 from ..building.cores import Core, WrongCore
 from ..building.image import Image
 
-_ELF, _ARCHIVE = b"\x7fELF", b"!<arch>\n"
+_ELF, _ARCHIVE, _THIN_ARCHIVE = b"\x7fELF", b"!<arch>\n", b"!<thin>\n"
 _MEMBER_HEADER = 60
 _ARCHITECTURES = {10: "cortex-m3", 11: "cortex-m0plus", 12: "cortex-m0plus", 13: "cortex-m4"}
 _ARCHITECTURES |= {16: "cortex-m23", 17: "cortex-m33", 21: "cortex-m55"}
@@ -42,7 +42,9 @@ def read_objects(path: Path, name: str, core: Core) -> Objects:
     """The object or archive at `path`, which is known to the user as `name`."""
     functions, undefined, hard_float = set(), set(), False
     with _reading(name):
-        for elf in _members(path.read_bytes()):
+        if (content := path.read_bytes()).startswith(_THIN_ARCHIVE):
+            raise StethosError(f"{name}: is a thin archive, which holds no code; give its objects")
+        for elf in _members(content):
             if elf["e_type"] != "ET_REL":
                 raise StethosError(f"{name}: is already linked; give it as --elf")
             _check_core(elf, name, core)

@@ -18,7 +18,7 @@ WANTED = "void f(const T *in, T *out, size_t n), where T is int16_t, int32_t or 
 
 _INTEGER, _UNKNOWN = "int", "?"
 _CPP_TYPES = {"short": "int16", "int": "int32", "long": "int32", "void": _UNKNOWN, "char": _UNKNOWN}
-_FLOAT_ENCODING, _BOOLEAN_ENCODING = 4, 2
+_FLOAT_ENCODING, _BOOLEAN_ENCODING, _UNSIGNED_ENCODING = 4, 2, 7
 
 
 class Prototype(NamedTuple):
@@ -31,6 +31,7 @@ class Prototype(NamedTuple):
     gives: str
     returns_count: bool
     is_known: bool
+    has_unsigned_samples: bool
 
 
 def find_function(name: str, symbols: Collection[str], where: str) -> str:
@@ -62,6 +63,8 @@ def prototype_of(image: Image, function: Symbol, sample: str | None) -> Prototyp
     result, parameters = _declared(image, function)
     if parameters is None:
         parameters = [f"{_UNKNOWN}*", f"{_UNKNOWN}*"]
+    has_unsigned_samples = any(each.startswith("uint") for each in parameters[:2])
+    parameters = [re.sub("^uint", _INTEGER, each) for each in parameters]
     shape = ["*" if each.endswith("*") else each.rstrip(digits) for each in parameters]
     takes, gives, *_ = [each.removesuffix("*") for each in parameters] + [_UNKNOWN] * 2
     is_right = shape in (["*", "*"], ["*", "*", _INTEGER])
@@ -74,7 +77,8 @@ def prototype_of(image: Image, function: Symbol, sample: str | None) -> Prototyp
         raise StethosError(f"{function.source_name} takes {takes} samples, not --sample {sample}")
     takes = sample or ("int16" if takes == _UNKNOWN else takes)
     gives = takes if gives == _UNKNOWN else gives
-    return Prototype(takes, gives, (result or "").rstrip(digits) == _INTEGER, result is not None)
+    returns_count = (result or "").strip(f"u{digits}") == _INTEGER
+    return Prototype(takes, gives, returns_count, result is not None, has_unsigned_samples)
 
 
 def check_init(image: Image, function: Symbol) -> None:
@@ -116,6 +120,8 @@ def _type_of(entry: Entry) -> str:
             return f"{_type_of(target)}*".replace("int8", _UNKNOWN)
         case "base_type" if encoding == _FLOAT_ENCODING:
             return "float" if size == 4 else "double"
+        case "base_type" if encoding == _UNSIGNED_ENCODING and size > 1:
+            return f"u{_INTEGER}{8 * size}"
         case "base_type":
             return "bool" if encoding == _BOOLEAN_ENCODING else f"{_INTEGER}{8 * size}"
         case "structure_type" | "class_type" | "union_type":

@@ -85,6 +85,8 @@ class FunctionSession:
             raise FirmwareError(
                 f"{self._name} wrote beyond the {block} samples of its output;"
                 " --block sets their number"
+                + ", and --sample their type"
+                * (not function.prototype.is_known)
             )
         count = result if function.prototype.returns_count else len(samples)
         if count > block:
@@ -108,6 +110,29 @@ class FunctionSession:
         is_status = not any(count for _, count in self._blocks)
         is_status &= any(values.any() for values, _ in self._blocks)
         return np.concatenate([v if is_status else v[:count] for v, count in self._blocks])
+
+    def warnings(self) -> list[str]:
+        """What the prototype and the output buffers show of a function that is called wrongly."""
+        name, block, prototype = self._name, self._function.block, self._function.prototype
+        ends = [len(np.trim_zeros(values, "b")) for values, _ in self._blocks]
+        counts, found = {count for values, count in self._blocks if len(values) == block}, []
+        if not prototype.is_known:
+            found.append(
+                f"{name} has no debug information, so it is taken to write one {prototype.gives}"
+                f" for each {prototype.takes}; build it with -g"
+            )
+        if prototype.has_unsigned_samples:
+            found.append(f"{name} has unsigned samples, but Stethos writes and reads signed ones")
+        if counts == {block} and np.median(ends) and max(ends) < block:
+            found.append(
+                f"{name} filled only the first {max(ends)} values of each block of {block}. If it"
+                " takes fewer samples, give --block; if it gives fewer, let it return their number"
+            )
+        if counts == {1} and np.median(ends) == block > 1:
+            found.append(
+                f"{name} filled each block, but returned 1, which is taken as the number of values"
+            )
+        return found
 
     def _call(self, address: int, *arguments: int) -> int:
         try:

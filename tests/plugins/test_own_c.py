@@ -54,6 +54,28 @@ def test_float_static_state_and_several_files(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("code", "warning"),
+    [
+        (f"{SIGNATURE} {{ memcpy(out, in, 2 * n); }}", ""),
+        ("int f(int16_t *in, int16_t *out, size_t n) { *out = in[n - 1]; return 1; }", ""),
+        ("void f(int16_t *in, int16_t *out) { memcpy(out, in, 64); }", "first 32 values"),
+        ("int f(short *in, short *out, size_t n) { memcpy(out, in, 2 * n); return 1; }", "ed 1,"),
+        ("void f(uint16_t *in, uint16_t *out, size_t n) { memcpy(out, in, 2 * n); }", "unsigned"),
+    ],
+)
+def test_a_function_of_another_form_gets_a_warning(tmp_path, code, warning):
+    (tmp_path / "my.c").write_text(OPENING + code)
+    warnings = stethos.profile_c("in.wav", c="my.c", entry="f").warnings
+    assert [warning in each for each in warnings] == [True] * bool(warning)
+
+
+def test_a_thin_archive_is_named_as_one(tmp_path):
+    (tmp_path / "my.a").write_bytes(b"!<thin>\n")
+    with pytest.raises(StethosError, match=r"my\.a: is a thin archive"):
+        stethos.profile_c("in.wav", c="my.a", entry="f")
+
+
+@pytest.mark.parametrize(
     ("code", "message"),
     [
         (f"{SIGNATURE} {{ oops }}", r"my\.c:5:\d+: error"),
