@@ -171,14 +171,13 @@ def read_states(path: Path) -> Floats:
 def _is_heading(line: str) -> bool:
     """Whether a line has words, and is not a row with a mistake in it.
 
-    Such a row starts with two times, ends with a state after a time, or has two times and a state.
+    Such a row starts with two times, ends with a state after a time, or has its state first.
     Its commas may be decimal or not, so it is read in both ways.
     """
     for cells in (_state_cells(line), re.findall(r'[^\s,;|"]+', line) or [""]):
         numbers = [bool(re.fullmatch(r"[-+]?[\d.,]+(?:e[-+]?\d+)?", cell)) for cell in cells]
-        named = [_state(cell) is not None for cell in cells]
-        is_row = (named[-1] and any(numbers)) or (any(named) and sum(numbers) > 1)
-        if is_row or numbers[:2] == [True, True]:
+        starts, ends = (_state(cells[at]) is not None for at in (0, -1))
+        if numbers[:2] == [True, True] or (ends and any(numbers)) or (starts and sum(numbers) > 1):
             return False
     return bool(re.search(r"[^\W\d_]{2}", line))
 

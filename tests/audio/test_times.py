@@ -216,7 +216,7 @@ def test_a_low_rate_gives_a_heart_rate_but_rules_out_no_murmur(rate):
         "0.5\t0.6\tS1\n\\\t20.0\t400.0\n0.6\t0.8\tsystole\n0.8\t0.9\tS2\n0.9\t1.2\tdiastole\n",
         "0,5\t0,6\t1\n\\\t20,0\t400,0\n0,6\t0,8\t2\n0,8\t0,9\t3\n0,9\t1,2\t4\n",
         "start,end,label\n0.5,0.6,first sound\n0.6,0.8, Sys\n0.8,0.9,s2\n0.9,1.2,DIASTOLIC\n",
-        "Patient 12, site AV\nstart,end,S\n0.5,0.6,1\n0.6,0.8,2\n0.8,0.9,3\n0.9,1.2,4\n",
+        "Patient 12, site 3 of 5\nstart,end,S\n0.5,0.6,1\n0.6,0.8,2\n0.8,0.9,3\n0.9,1.2,4\n",
         '"0,5";"0,6";"S 1"\n"0,6";"0,8";"2"\n"0,8";"0,9";"(S2"\n"0,9";"1,2";"dia"\n',
     ],
     ids=range(5),
