@@ -45,16 +45,10 @@ def model_sources(pipeline: Pipeline, root: Path = KERNELS) -> Files:
         held = slot.held
         files |= held.files if held else model_files(slot.name, pipeline.models.get(slot).fixed)
     for path in files if root != KERNELS else ():
-        if (own := _stored(root, path)).is_file():
+        as_in_0_1_0 = path.replace("_model.c", ".c")
+        if own := next(filter(Path.is_file, (place(root, p) for p in (path, as_in_0_1_0))), None):
             files[path] = read_text(own)
     return files
-
-
-def _stored(root: Path, path: str) -> Path:
-    """Where `root` has the file `path`. In release 0.1.0, a model's source had no suffix."""
-    if path.startswith("src/models/") and not place(root, path).is_file():
-        path = path.replace("_model.c", ".c")
-    return place(root, path)
 
 
 def _is_wired(pipeline: Pipeline, root: Path) -> bool:
@@ -83,12 +77,12 @@ def with_kernels(own: Mapping[str, str], root: Path = KERNELS) -> Files:
         return held.get(name) if path == library_headers().get(name) else None
 
     def exists(path: str) -> bool:
-        return path in files or _stored(root, path).is_file() or moved(path) is not None
+        return path in files or place(root, path).is_file() or moved(path) is not None
 
     def text_of(path: str) -> str:
         if not place(root, path).is_file() and (earlier := moved(path)):
             return f'#include "{earlier.removeprefix("include/")}"\n'
-        return read_text(_stored(root, path))
+        return read_text(place(root, path))
 
     while pending:
         includer = pending.pop()
@@ -97,7 +91,8 @@ def with_kernels(own: Mapping[str, str], root: Path = KERNELS) -> Files:
                 continue
             twin = re.sub(r"^include/(stethos/)?", "src/", header).removesuffix(".h") + ".c"
             if twin.startswith("src/models/"):
-                twin = twin.removesuffix(".c") + "_model.c"
+                suffixed = twin.removesuffix(".c") + "_model.c"
+                twin = suffixed if exists(suffixed) else twin  # Release 0.1.0 had no suffix.
             elif not exists(twin):
                 twin = held.get(posixpath.basename(twin), twin)
             for path in (header, twin):
