@@ -124,7 +124,7 @@ class Analyzer:
             murmur=as_rate_allows(murmur, audio.rate),
             channel=audio.channel,
             gain_db=sound.gain_db,
-            warnings=(*sound.warnings, *disagreements),
+            warnings=(*sound.warnings, *beats.warnings, *disagreements),
             mains_hz=sound.mains_hz,
             lost_s=sound.lost_s,
             spikes=sound.spikes,

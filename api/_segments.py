@@ -25,6 +25,8 @@ ENOUGH_S = 3.0
 DECIDED_S = 5.0
 """A shorter clip may lack the time to be sure of a heart, so it keeps the beats that were found."""
 
+_DOUBTFUL = "the beats are faint and uneven, so the heart rate may be wrong; try another site"
+
 _TAIL_S = 0.05
 """A segmenter works in steps, so its last interval may end this far short of the recording."""
 
@@ -37,7 +39,8 @@ class Rhythm:
     """A child's swing with the breath is `regular`. It is `unknown` with fewer than five beats,
     or if the beats are uneven but faint."""
     longest_period_s: float | None = None
-    """The longest time from one beat to the next. A pause of over 1.5 s is often missed."""
+    """The longest time from one beat to the next. A faint beat that is missed counts as a pause,
+    and a pause in noise is often missed."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,7 @@ class Segmentation:
     reason: str | None
     rhythm: Rhythm = Rhythm()
     stretches: tuple[Stretch, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def segmentation(outputs: Iterable[Floats], duration_s: float) -> Segmentation:
@@ -76,16 +80,20 @@ def segmentation(outputs: Iterable[Floats], duration_s: float) -> Segmentation:
     if duration_s < SHORTEST_S:
         return Segmentation(_states(intervals[:0], duration_s), None, "too short")
     bpm, rhythm, stretches = None, Rhythm(), _stretches(judged[0]) if judged else ()
+    doubtful = False
     if not judged:
         bpm = overall_rate(readings)
     elif duration_s >= DECIDED_S:
         intervals = _confirmed(intervals, judged[0])
     if stretches:
-        rhythm = rhythm_of(stretches[0].own(judged[1]))
+        own = stretches[0].own(judged[1])
+        rhythm = rhythm_of(own)
+        doubtful = rhythm.verdict == "unknown" and any(own[:, record.PERIODS] >= record.FEWEST)
         bpm = record.rate_of_stretch(stretches[0].own(readings), rhythm.verdict == "irregular")
     states = _states(intervals, duration_s)
     if bpm:
-        return Segmentation(states, round(bpm, 1), None, rhythm, stretches)
+        warnings = (_DOUBTFUL,) if doubtful else ()
+        return Segmentation(states, round(bpm, 1), None, rhythm, stretches, warnings)
     reason = "too few beats" if any(state for _, _, state in states) else "no heart sounds"
     reason = "too short" if duration_s < ENOUGH_S else reason
     return Segmentation(states, None, reason, Rhythm(), stretches)

@@ -22,6 +22,7 @@ HOT_TABLES = {
     "stft_hann_q15",
     "viterbi_endings",
     "viterbi_longest",
+    "viterbi_pauses",
     "viterbi_shortest",
 }
 

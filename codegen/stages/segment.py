@@ -1,5 +1,7 @@
 """The default segmenter, from band levels to states, rate and rhythm; and any segmenter's rate."""
 
+from functools import partial
+
 import numpy as np
 
 from ...fixedpoint import bands as fixed_bands
@@ -67,7 +69,7 @@ RHYTHM_CONTRAST = Stage(
 )
 
 
-def network_of(name: str) -> Stage:
+def network_of(name: str, has_memory: bool) -> Stage:
     """The stage `<name>_scores`, whose six models have names that start alike."""
     channels, three_steps = rhythm_scores.CHANNELS, 3 * rhythm_scores.CHANNELS
     spans = ("onset", "sound", "beat", "cycle")
@@ -81,6 +83,9 @@ def network_of(name: str) -> Stage:
         block("static const stethos_model models[] =", (f"{m}," for m in models)) + ";",
         "stethos_rhythm_scores_init(self, models);",
     ]
+    memory = rhythm_scores.MEMORY * has_memory
+    if has_memory:
+        init.append("stethos_rhythm_scores_use_memory(self);")
     if all(slot.name in PAIRED_MODELS for slot in slots):
         pairs = (f"{m}_pair," for m in models)
         init += [
@@ -94,15 +99,15 @@ def network_of(name: str) -> Stage:
         models=slots,
         c=Streaming("stethos_rhythm_scores", "\n".join(init), flushes=True),
         record=Record(np.int32, STATES + 1, "stethos_state_logits"),
-        reference=rhythm_scores.rhythm_scores,
-        fixed=fixed_rhythm_scores.rhythm_scores,
+        reference=partial(rhythm_scores.rhythm_scores, memory=memory),
+        fixed=partial(fixed_rhythm_scores.rhythm_scores, memory=memory),
         to_float=lambda rows: rows / np.array([2.0**SCORE_BITS] * STATES + [1]),
         signal=lambda rows: rows[:, :STATES],
         min_snr_db=20,
     )
 
 
-HEART_SCORES = network_of("heart")
+HEART_SCORES = network_of("heart", has_memory=True)
 
 HEART_VITERBI = Stage(
     name="heart_viterbi",

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...reference.arrays import Ints
 from ...reference.segment import heart
-from ...reference.segment.heart import GONE, in_time, with_signals
+from ...reference.segment.heart import GONE, PAUSE, in_time, with_signals
 from ...reference.states import UNKNOWN
 from ..arith import Constants, quantise
 from . import viterbi
@@ -22,7 +22,7 @@ def judged_intervals(rated: Ints) -> Ints:
     """Gives the reference's records, with the confidence in Q6 and the strength in Q8."""
     evidence_q6, totals = 0, []
     for (start, end, state, _, confidence_q6), steady in zip(rated, in_time(rated), strict=True):
-        if state == UNKNOWN:
+        if state == UNKNOWN or end - start == PAUSE:
             evidence_q6 -= FULL_Q6 * (end - start) // GONE
         else:
             evidence_q6 += confidence_q6 - NEUTRAL_Q6
@@ -43,4 +43,5 @@ def c_constants() -> Constants:
         "heart_steady_within": heart.STEADY_WITHIN,
         "heart_audible_q6": AUDIBLE_Q6,
         "heart_gone": GONE,
+        "heart_pause": PAUSE,
     }

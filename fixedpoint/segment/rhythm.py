@@ -9,11 +9,13 @@ from ...reference.segment.rhythm import COMPARED, IRREGULAR, MEMORY, PERIODS, RH
 from ..arith import Constants, quantise
 from . import heart_rate
 from .heart_rate import PERIOD_BITS, heart_rates
+from .viterbi import CONFIDENCE_BITS
 
 CHANGE_BITS = 10
 LARGEST_Q10 = int(quantise(rhythm.LARGEST_CHANGE, CHANGE_BITS))
 IRREGULAR_Q10 = int(quantise(rhythm.IRREGULAR_CHANGE, CHANGE_BITS))
 DOUBTFUL_Q8 = int(quantise(rhythm.DOUBTFUL_WEIGHT, heart_rate.BITS))
+QUIET_Q6 = int(quantise(rhythm.QUIET, CONFIDENCE_BITS))
 
 UNITS = np.append(heart_rate.UNITS, np.ones(RHYTHM, np.int64))
 
@@ -24,7 +26,7 @@ def rates_and_rhythms(judged: Ints) -> Ints:
 
 
 def _of_stretch(rated: Ints) -> Ints:
-    records = rhythm.with_longest(heart_rates(rated))
+    records = rhythm.with_longest(heart_rates(rated), rated, QUIET_Q6)
     changes_q18, total_q8, count = 0, 0, 0
     for number, lengths, weights_q8 in recent(records):
         if len(lengths) >= COMPARED:
@@ -54,5 +56,6 @@ def c_constants() -> Constants:
         "rhythm_irregular_q10": IRREGULAR_Q10,
         "rhythm_doubtful_q8": DOUBTFUL_Q8,
         "rhythm_fewest": rhythm.FEWEST,
+        "rhythm_quiet_q6": QUIET_Q6,
         "rhythm_memory": MEMORY,
     }

@@ -8,6 +8,7 @@ from ...reference.arrays import Ints
 from ...reference.segment.state_logits import (
     CHANNEL_LIMIT,
     LOOKAHEAD,
+    MEMORY_SHIFT,
     STATES,
     Contexts,
     in_context,
@@ -15,6 +16,7 @@ from ...reference.segment.state_logits import (
 )
 from ..arith import Constants, round_shift, saturate
 from ..models.model import SCORE_BITS, Model
+from .contrast import MEAN_BITS, running_mean
 
 CHANNEL_BITS = 16 - CHANNEL_LIMIT.bit_length()
 
@@ -22,7 +24,9 @@ LOGIT_BITS = 24
 """Logits saturate at this width, so that no model's can overflow what is done with them."""
 
 
-def state_logits(features: Ints, models: Sequence[Model], contexts: Contexts) -> Ints:
+def state_logits(
+    features: Ints, models: Sequence[Model], contexts: Contexts, memory: int = 0
+) -> Ints:
     """Each step's row holds the logit of each state, and then when they were known."""
     channels = np.zeros(1, np.int64)
     for model, context in zip(models[:-1], contexts, strict=True):
@@ -31,6 +35,8 @@ def state_logits(features: Ints, models: Sequence[Model], contexts: Contexts) ->
         )
         channels = saturate(channels + change)
         features = in_context(channels, *context)
+        remembered_q16 = channels[:, :memory] << (MEAN_BITS - CHANNEL_BITS)
+        features[:, :memory] = running_mean(remembered_q16, MEMORY_SHIFT)
     logits = saturate(models[-1].scores(features), LOGIT_BITS)
     return np.column_stack([logits, known_at(len(features))])
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...reference.arrays import Ints
 from ...reference.segment import viterbi
 from ...reference.segment.contrast import STEP
-from ...reference.segment.durations import PHASES, TEMPOS, Durations
+from ...reference.segment.durations import LONGEST, PHASES, TEMPOS, Durations
 from ...reference.states import END, START
 from ..arith import Constants, quantise, round_shift
 from ..models.model import SCORE_BITS
@@ -24,14 +24,14 @@ MOST_AGES = 424
 
 
 def _scalars_q4(path_costs: viterbi.PathCosts[np.float64]) -> dict[str, int]:
-    names = [field.name for field in fields(path_costs) if field.name != "durations"]
+    names = [field.name for field in fields(path_costs) if field.type is float]
     return {name: int(quantise(getattr(path_costs, name), BITS)) for name in names}
 
 
 def in_q4(path_costs: viterbi.PathCosts[np.float64]) -> viterbi.PathCosts[np.int64]:
     table = path_costs.durations
     durations_q4 = Durations(table.shortest, table.longest, quantise(table.costs, BITS))
-    return viterbi.PathCosts(durations_q4, **_scalars_q4(path_costs))
+    return viterbi.PathCosts(durations_q4, **_scalars_q4(path_costs), pauses=path_costs.pauses)
 
 
 PATH_COSTS_Q4 = in_q4(viterbi.PATH_COSTS)
@@ -68,6 +68,7 @@ def duration_constants(name: str, durations_q4: Durations[np.int64]) -> Constant
 
 def c_constants() -> Constants:
     assert PATH_COSTS_Q4.sure == 1 << CONFIDENCE_BITS
+    ends = PATH_COSTS_Q4.durations.longest.cumsum()
     return {
         "viterbi_bits": BITS,
         "viterbi_origin_bits": ORIGIN_BITS,
@@ -76,7 +77,9 @@ def c_constants() -> Constants:
         "viterbi_most_ages": MOST_AGES,
         "viterbi_lag": viterbi.LAG,
         "viterbi_stride": viterbi.STRIDE,
+        "viterbi_longest_interval": LONGEST,
         "viterbi_unknown_piece": viterbi.UNKNOWN_PIECE,
         **{f"viterbi_{name}_q4": cost for name, cost in _scalars_q4(viterbi.PATH_COSTS).items()},
+        "viterbi_pauses": (ends[PHASES - 1 :: PHASES] - 1).astype(np.uint16),
         **duration_constants("viterbi", PATH_COSTS_Q4.durations),
     }

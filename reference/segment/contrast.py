@@ -19,12 +19,17 @@ SHAPE_BANDS = 8
 """The spectrum's shape is taken against the mean of this many low bands."""
 
 MEAN_SHIFT = 6
-"""A mean moves by 2**-MEAN_SHIFT of its error each step, so it remembers about 1.3 s."""
+"""A band's running mean remembers about 2**MEAN_SHIFT steps, which is 1.3 s."""
 
 
-def mean_shift(step: int) -> int:
-    """A mean moves by 2**-shift of its error. Early steps count for more, so it settles at once."""
-    return min(step.bit_length(), MEAN_SHIFT)
+def running_mean(x: Floats, shift: int) -> Floats:
+    """Moves by 2**-shift of its error in each step. Early steps count for more, so it settles at
+    once. Time is the first axis."""
+    means = x.copy()
+    for step in range(1, len(x)):
+        error = x[step] - means[step - 1]
+        means[step] = means[step - 1] + error / (1 << min(step.bit_length(), shift))
+    return means
 
 
 def contrast(levels: Floats) -> Floats:
@@ -35,8 +40,6 @@ def contrast(levels: Floats) -> Floats:
     """
     whole = levels[: len(levels) // FRAMES * FRAMES, ..., :BANDS]
     first, second = whole[0::FRAMES], whole[1::FRAMES]
-    means = (first + second) / 2
-    for step in range(1, len(means)):
-        means[step] = means[step - 1] + (means[step] - means[step - 1]) / (1 << mean_shift(step))
+    means = running_mean((first + second) / 2, MEAN_SHIFT)
     shape = means - means[..., :SHAPE_BANDS].mean(axis=-1, keepdims=True)
     return np.concatenate([first - means, second - means, shape], axis=-1)

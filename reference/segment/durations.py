@@ -15,7 +15,7 @@ PHASES = 4
 TEMPOS = 7
 
 LONGEST = 76
-"""No state lasts more than about this many steps, so that none is reported late."""
+"""No interval lasts more than about this many steps, so that none is reported late."""
 
 WEIGHT = 4.0
 """Neighbouring steps' scores repeat each other's evidence, so durations must count for more."""
@@ -62,6 +62,6 @@ def duration_table(
 
 
 DURATIONS = duration_table(
-    np.geomspace(0.25, 1.6, TEMPOS), diastole_spread=0.17, diastole_reach=2.2
+    np.geomspace(0.25, 1.4, TEMPOS), diastole_spread=0.17, diastole_reach=2.0
 )
-"""With their spreads, the tempos cover 30 to 300 bpm."""
+"""With their spreads, the tempos cover 32 to 300 bpm. A slower heart has a pause in each cycle."""

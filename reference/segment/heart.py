@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 from .. import RATE
 from ..arrays import Flags, Floats, Number
 from ..states import CONFIDENCE, S1, S2, STATE, UNKNOWN
+from .contrast import STEP
+from .durations import LONGEST
 
 TIME, HEARD, STRENGTH, START = range(4)
 """A signal holds a time in samples, 1 if a heart is heard, the evidence from 0 to 1, and the time
@@ -35,14 +37,17 @@ STEADY, STEADY_WITHIN, AUDIBLE = 0.75, 12, 1 / 16
 before by less than one part in STEADY_WITHIN. An irregular period takes nothing away."""
 
 GONE = round(3.2 * RATE)
-"""Full evidence is used up by this many samples of the unknown state."""
+"""Full evidence is used up by this many samples of the unknown state, or of a pause."""
+
+PAUSE = LONGEST * STEP
+"""The search cuts a diastole off at this length. It is then a pause, or the heart is gone."""
 
 
 def judged_intervals(rated: Floats) -> Floats:
     """Adds the signal to each interval. One that leaves no evidence becomes unknown."""
     evidence, totals = 0.0, []
     for (start, end, state, _, confidence), steady in zip(rated, in_time(rated), strict=True):
-        if state == UNKNOWN:
+        if state == UNKNOWN or end - start == PAUSE:
             evidence -= FULL * (end - start) / GONE
         else:
             evidence += confidence - NEUTRAL + STEADY * (steady and confidence >= AUDIBLE)

@@ -13,6 +13,7 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import states
 from ..arrays import Floats, Number
 from . import heart
 from .heart_rate import BPM, MINUTE, PERIOD, WEIGHT, heart_rates, overall_rate, recent
@@ -37,6 +38,9 @@ missed beat does little harm. The rhythm is irregular if their weighted mean is 
 DOUBTFUL_WEIGHT = 7 / 64
 """If the periods weigh less than this on average, their changes may be the segmenter's mistakes."""
 
+QUIET = 0.5
+"""A pause needs this confidence, since a noise can also pass for a long diastole."""
+
 FEWEST, MEMORY = 4, 128
 """A verdict needs FEWEST changes. Beyond MEMORY of them, about a minute, the old ones fade."""
 
@@ -47,7 +51,7 @@ def rates_and_rhythms(judged: Floats) -> Floats:
 
 
 def _of_stretch(rated: Floats) -> Floats:
-    records = with_longest(heart_rates(rated))
+    records = with_longest(heart_rates(rated), rated, QUIET)
     changes, total, count = 0.0, 0.0, 0
     for number, lengths, weights in recent(records):
         if len(lengths) >= COMPARED:
@@ -79,11 +83,27 @@ def verdict_of(count: int, uneven: bool, doubtful: bool) -> int:
     return IRREGULAR if uneven else REGULAR
 
 
-def with_longest(readings: NDArray[Number]) -> NDArray[Number]:
+def _longest_periods(rated: NDArray[Number], quiet: float) -> Iterator[float]:
+    """Yields the longest time so far from one S1 to the next. It may span a pause, but no noise."""
+    longest, last, pausing = 0, None, False
+    for start, end, state, _, confidence in rated.tolist():
+        if state != states.UNKNOWN:
+            pausing = end - start == heart.PAUSE and confidence >= quiet
+        elif not pausing:
+            last = None
+        if state == states.S1:
+            longest, last = max(longest, (start + end - (last or start + end)) // 2), start + end
+        yield longest
+
+
+def with_longest(
+    readings: NDArray[Number], rated: NDArray[Number], quiet: float
+) -> NDArray[Number]:
     """Adds the rhythm's columns to a stretch's readings, and fills the time and longest period."""
     rhythms = np.zeros_like(readings)
     rhythms[:, TIME] = readings[:, TIME]
-    rhythms[:, LONGEST] = np.maximum.accumulate(readings[:, PERIOD]) // 2
+    at = np.searchsorted(rated[:, states.END], readings[:, TIME])
+    rhythms[:, LONGEST] = np.array([*_longest_periods(rated, quiet)])[at]
     return np.hstack([readings, rhythms])
 
 

@@ -9,6 +9,9 @@ from ..models.model import Model
 from .state_logits import LOOKAHEAD, state_logits
 
 CHANNELS = 12
+MEMORY = 4
+"""So many of the channels have a running mean. The method `unjudged` has none."""
+
 SPACINGS = (1, 3, 9, 24, 6)
 """Each MLP after the first reads its own step, and those that lie this far before and after it."""
 
@@ -17,6 +20,6 @@ CONTEXTS = tuple((1, spacing) for spacing in SPACINGS)
 assert sum(SPACINGS) == LOOKAHEAD, "what follows a segmenter keeps audio for this delay"
 
 
-def rhythm_scores(features: Floats, *models: Model) -> Floats:
+def rhythm_scores(features: Floats, *models: Model, memory: int = MEMORY) -> Floats:
     """Each step's row holds the logit of each state, and then when they were known."""
-    return state_logits(features, models, CONTEXTS)
+    return state_logits(features, models, CONTEXTS, memory)

@@ -3,7 +3,9 @@
 This is the Viterbi search of a hidden semi-Markov model. A path is in one phase of one tempo, or it
 is idle in the state UNKNOWN, which costs something to enter and to leave. So a stretch is a heart
 only if the evidence outweighs that cost, and after noise the search locks on afresh. At each change
-of phase the tempo may move by one, so the path can follow an irregular rhythm.
+of phase the tempo may move by one, so the path can follow an irregular rhythm. A diastole that
+outlasts its tempo's longest is a pause, which goes on while the scores speak for diastole. What
+lies beyond its first LONGEST steps is reported as unknown, until the next beat comes into view.
 
 The search only adds costs and compares them, so the fixed-point model runs it on its integers.
 """
@@ -18,7 +20,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Ints, Number
 from ..states import DIASTOLE, END, S1, S2, START, SYSTOLE, UNKNOWN
 from .contrast import STEP
-from .durations import DURATIONS, PHASES, TEMPOS, Durations
+from .durations import DURATIONS, LONGEST, PHASES, TEMPOS, Durations
 
 LAG, STRIDE = 46, 10
 """Every STRIDE steps, those more than LAG steps old are settled."""
@@ -47,7 +49,8 @@ class PathCosts(Generic[Number]):
     No step costs more than `ceiling`, and idling costs `idle` more than it scores. `switch` is paid
     to start or stop idling, `edge` for a heart at either end of the recording, and `tempo` for a
     change of tempo. A step is sure once its state leads the others by `sure`, and a
-    heart is reported only once the leads of a beat in view add up to `lock`.
+    heart is reported only once the leads of a beat in view add up to `lock`. Without `pauses`, a
+    diastole must end by its longest length.
     """
 
     durations: Durations[Number]
@@ -58,6 +61,7 @@ class PathCosts(Generic[Number]):
     tempo: float
     sure: float
     lock: float
+    pauses: bool = True
 
 
 PATH_COSTS = PathCosts(
@@ -68,7 +72,8 @@ PATH_COSTS = PathCosts(
 class _Search(Generic[Number]):
     """Holds the cheapest way into every tempo and phase, one step at a time.
 
-    `_open` is the cost of being in each, by the steps spent there so far.
+    `_open` is the cost of being in each, by the steps spent there so far. A pause stays at the
+    longest length, and `_paused` counts its further steps.
     """
 
     def __init__(self, path_costs: PathCosts[Number]) -> None:
@@ -78,10 +83,18 @@ class _Search(Generic[Number]):
         self._overdue = np.where(np.arange(longest.max()) < longest[..., None], 0, _NEVER)
         self._open = np.full_like(self._ending, path_costs.edge)
         self._ended = np.full_like(self._ending[..., 0], path_costs.edge)
+        self._paused = np.zeros(self._open.shape, np.int64)
         self._idle = 0
         self._origins: list[Ints] = []
         self._lengths: list[Ints] = []
         self._before_idle: list[int | None] = []
+
+    def prolong(self, cost: float) -> None:
+        """Lets each diastole at its longest length stay there in the next step, for `cost` more."""
+        tempos, last = np.arange(TEMPOS), self._path_costs.durations.longest[:, -1] - 1
+        staying, arriving = self._open[tempos, -1, last] + cost, self._open[tempos, -1, last - 1]
+        self._open[tempos, -1, last - 1] = np.minimum(staying, arriving)
+        self._paused[tempos, -1, last] = (self._paused[tempos, -1, last] + 1) * (staying < arriving)
 
     def advance(self, costs: NDArray[Number]) -> None:
         path_costs, before = self._path_costs, self._ended[:, np.arange(PHASES) - 1]
@@ -99,7 +112,8 @@ class _Search(Generic[Number]):
         totals = self._open + self._ending
         self._ended = totals.min(axis=2)
         self._origins.append(ways.argmin(axis=0))
-        self._lengths.append(totals.argmin(axis=2) + 1)
+        ages = totals.argmin(axis=2, keepdims=True)
+        self._lengths.append(ages + 1 + np.take_along_axis(self._paused, ages, axis=2))
 
     def path(self, first: int) -> list[int]:
         """The state of each step from `first` on, along the path that is cheapest now."""
@@ -108,7 +122,7 @@ class _Search(Generic[Number]):
         node, age = divmod(int(totals.argmin()), totals.shape[2])
         if totals.min() + self._path_costs.edge >= self._idle:
             node = None
-        states, length = [], age + 1
+        states, length = [], age + 1 + int(self._paused.flat[totals.argmin()])
         while now > first:
             if node is None:
                 states.append(UNKNOWN)
@@ -132,7 +146,11 @@ def _paths(
     """Yields the first open step, the best path from there, and how many steps to settle now."""
     search, done = _Search(path_costs), 0
     for step, row in enumerate(costs):
-        search.advance(row)
+        # The middle of a long diastole sounds like no heart at all. A pause has no such excuse.
+        diastole = min(row[DIASTOLE], row[UNKNOWN] + path_costs.idle)
+        if path_costs.pauses:
+            search.prolong(row[DIASTOLE] - diastole)
+        search.advance(np.append(row[:DIASTOLE], diastole))
         if step + 1 - done == LAG + STRIDE:
             yield done, search.path(done), STRIDE
             done += STRIDE
@@ -143,13 +161,15 @@ def _settled(
     costs: NDArray[Number], leads: NDArray[Number], path_costs: PathCosts[Number]
 ) -> Iterator[tuple[int, int]]:
     """Yields each step's state, and the latest step that had been seen when it was settled."""
-    state = UNKNOWN
+    state, length = UNKNOWN, 0
     for done, path, count in _paths(costs, path_costs):
         beat = sum(leads[step, s] for step, s in enumerate(path, done) if UNKNOWN < s < DIASTOLE)
         for found in path[:count]:
             # If the best path has changed its mind about settled steps, the lock is lost.
             follows = found in (state, state % PHASES + 1) if state else beat >= path_costs.lock
-            state = found if follows else UNKNOWN
+            too_long = path_costs.pauses and found == state and length == LONGEST
+            settled = found if follows and not too_long else UNKNOWN
+            state, length = settled, 1 + length * (settled == state)
             yield state, done + len(path) - 1
 
 
@@ -170,8 +190,6 @@ def search(
     costs = np.minimum(logits.max(axis=1, keepdims=True) - logits, path_costs.ceiling)
     leads = _leads(costs, kinds).clip(max=path_costs.sure)
     costs[:, UNKNOWN] += path_costs.idle
-    # The middle of a long diastole sounds like no heart at all.
-    costs[:, DIASTOLE] = np.minimum(costs[:, DIASTOLE], costs[:, UNKNOWN] + path_costs.idle)
     spans, start, current = [], 0, UNKNOWN
     for step, (state, latest) in enumerate(_settled(costs, leads, path_costs)):
         if step > start and (

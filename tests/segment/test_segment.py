@@ -68,19 +68,15 @@ SICK = {
     "split": Findings(extras=("split",)),
     "rumble": Findings(("rumble", "presystolic"), ("snap",), s1_db=6),
 }
-MISSED = {("no S1", 0)}
 
 
 @pytest.mark.parametrize("floor", [0, 0.003], ids=["digital silence", "a floor"])
 @pytest.mark.parametrize("name", SICK)
-def test_a_sick_heart_has_its_rate(segment, name, floor, request):
+def test_a_sick_heart_has_its_rate(segment, name, floor):
     rng, rates = np.random.default_rng(1), np.linspace(55, 110, 6)
     hearts = [sick_heart(rng, 8, SICK[name], bpm=b, rhythm="regular", floor=floor) for b in rates]
     found = np.array([segment(heart.signal).heart_rate_bpm or 0 for heart in hearts])
     right = np.sum(np.abs(found / rates - 1) < 0.08)
-    if (name, floor) in MISSED:
-        assert right >= 3  # A guard.
-        request.applymarker(pytest.mark.xfail(strict=True, reason="3 of the 6 rates are right"))
     assert right >= len(rates) - (2 if name == "no S1" else 1)
 
 

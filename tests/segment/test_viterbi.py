@@ -22,6 +22,7 @@ from stethos.codegen.stages.segment import BEAT_RATE, HEART, HEART_SCORES, HEART
 from stethos.reference import RATE, synth
 from stethos.reference.segment.contrast import STEP
 from stethos.reference.segment.durations import DURATIONS, PHASES
+from stethos.reference.segment.heart import PAUSE
 from stethos.reference.segment.heart_rate import heart_rates, overall_rate
 from stethos.reference.segment.state_logits import LOOKAHEAD, STATES, known_at
 from stethos.reference.segment.viterbi import (
@@ -58,13 +59,14 @@ def cheapest_heart(costs):
     @cache
     def onward(start, tempo, phase, spent=0):
         options = []
-        for length in range(1, LONGEST[tempo, phase] - spent + 1):
+        longest = LONGEST[tempo, phase]
+        for length in range(1, (len(costs) if phase == PHASES - 1 else longest - spent) + 1):
             end, states = start + length, (phase + 1,) * length
             cost = costs[start:end, phase + 1].sum()
             if end == len(costs):
                 return min([*options, (cost, states)])
             if length + spent >= SHORTEST[tempo, phase]:
-                cost += COSTS[tempo, phase, length + spent - 1]
+                cost += COSTS[tempo, phase, min(length + spent, longest) - 1]
                 for other in range(max(tempo - 1, 0), min(tempo + 2, TEMPOS)):
                     rest, more = onward(end, other, (phase + 1) % PHASES)
                     options.append(
@@ -83,6 +85,23 @@ def test_the_search_finds_the_cheapest_path(seed):
     logits[:, 0] = -10
     cheapest = cheapest_heart(logits.max(axis=1, keepdims=True) - logits)
     assert decoded(logits, replace(PATH_COSTS, lock=0)) == cheapest
+
+
+@pytest.mark.parametrize("steps", [40, 70])
+def test_no_beat_is_put_into_a_pause(steps):
+    states = CYCLE * 3 + [4] * (steps - 16) + CYCLE * 3
+    assert decoded(logits_of(states)) == states
+
+
+def test_the_middle_of_a_long_pause_is_unknown():
+    rows = run(logits_of(CYCLE * 3 + [4] * 120 + CYCLE * 3))
+    assert [state for state, _ in groupby(rows[:, 2])] == [1, 2, 3, 4] * 3 + [0, 4] + [
+        1,
+        2,
+        3,
+        4,
+    ] * 3
+    assert (rows[:, 1] - rows[:, 0]).max() == PAUSE
 
 
 def test_clear_scores_are_followed_from_the_first_step_to_the_last():

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ...reference.arrays import Singles
-from ...reference.segment.contrast import FEATURES
-from ...reference.segment.rhythm_scores import CHANNELS, SPACINGS
-from ...reference.segment.state_logits import STATES
+from ...reference.segment.contrast import FEATURES, running_mean
+from ...reference.segment.rhythm_scores import CHANNELS, MEMORY, SPACINGS
+from ...reference.segment.state_logits import MEMORY_SHIFT, STATES
 from ...reference.states import S1
 from .. import trainer
 from ..trainer import Layers
@@ -20,7 +20,7 @@ from .tracks import AFTER_S1, SOME_HEART_STATE, UNLABELLED, Labels
 
 HIDDEN = (24, 20, 20, 20, 24, 24)
 FEATURE_GAIN = 0.3
-LEARNING_RATE, WEIGHT_DECAY = 0.01, 0.02
+LEARNING_RATE, FURTHER_RATE, WEIGHT_DECAY = 0.01, 0.0006, 0.02
 
 _STATES = np.arange(STATES)[:, None, None]
 
@@ -35,6 +35,7 @@ def logits(net: list[Layers], features: Any) -> Any:
     """`rhythm_scores`, in a form that JAX can differentiate."""
     jax = trainer.load_jax()
     _, steps, excerpts = features.shape
+    averaging = running_mean(np.eye(steps), MEMORY_SHIFT).astype(np.float32)
 
     def mlp(layers: Layers, x: Any) -> Any:
         (first, first_biases), (last, last_biases) = layers
@@ -43,7 +44,9 @@ def logits(net: list[Layers], features: Any) -> Any:
     def in_context(x: Any, spacing: int) -> Any:
         shift = spacing * excerpts
         padded = jax.numpy.pad(x, [(0, 0), (shift, shift)])
-        return jax.numpy.vstack([padded[:, : -2 * shift], x, padded[:, 2 * shift :]])
+        means = jax.numpy.einsum("ts,cse->cte", averaging, x[:MEMORY].reshape(-1, steps, excerpts))
+        oldest, newest = padded[MEMORY:, : -2 * shift], padded[:, 2 * shift :]
+        return jax.numpy.vstack([means.reshape(MEMORY, -1), oldest, x, newest])
 
     channels = mlp(net[0], features.reshape(FEATURES, -1))
     for layers, spacing in zip(net[1:-1], SPACINGS, strict=False):
@@ -61,19 +64,30 @@ def cross_entropy(scores: Any, labels: Any) -> Any:
     return jax.numpy.log(odds.sum(axis=0) / (odds * allowed).sum(axis=0)).mean()
 
 
-def fit_net(batches: Iterable[tuple[Singles, Labels]], steps: int, seed: int) -> list[Layers]:
+def fit_net(
+    batches: Iterable[tuple[Singles, Labels]],
+    steps: int,
+    seed: int,
+    fitted: list[Layers] | None = None,
+) -> list[Layers]:
+    """A new network, or else a `fitted` one that is taken further at a low rate."""
+
     def loss(net: list[Layers], batch: tuple[Any, Any]) -> Any:
         features, labels = batch
         return cross_entropy(logits(net, FEATURE_GAIN * features), labels)
 
-    first, *rest = trainer.descend(
-        new_net(np.random.default_rng(seed)),
+    net = trainer.descend(
+        _scaled(fitted, FEATURE_GAIN) if fitted else new_net(np.random.default_rng(seed)),
         loss,
         batches,
         steps,
-        rate=LEARNING_RATE,
+        rate=FURTHER_RATE if fitted else LEARNING_RATE,
         weight_decay=WEIGHT_DECAY,
         optimiser="muon",
         label="segment",
     )
-    return [trainer.with_scaling(first, 0, 1 / FEATURE_GAIN), *rest]
+    return _scaled(net, 1 / FEATURE_GAIN)
+
+
+def _scaled(net: list[Layers], deviation: float) -> list[Layers]:
+    return [trainer.with_scaling(net[0], 0, deviation), *net[1:]]

@@ -23,19 +23,21 @@ USES = 3
 """An excerpt costs as much to make as to learn from, so it goes into this many batches."""
 
 FRACTIONS = {
-    "clean": 0.22,
-    "heard": 0.19,
+    "clean": 0.19,
+    "heard": 0.16,
     "low_rate": 0.05,
     "diseased": 0.06,
-    "retimed": 0.16,
-    "fast": 0.055,
+    "retimed": 0.29,
+    "fast": 0.08,
     "plain": 0.045,
     "plain_heard": 0.02,
+    "plain_fast": 0.02,
     "sick": 0.17,
     "simple": 0.03,
     "clips": 0.055,
     "chests": 0.08,
-    "synthetic_noise": 0.05,
+    "synthetic_noise": 0.075,
+    "hard_negatives": 0.04,
     # White noise often hides a heart here, so it must often be heard without one.
     "white": 0.015,
 }
@@ -51,6 +53,7 @@ class Examples:
         self._rng, (self._white,) = rng, pools["white"]
         noises = [name for name in pools if name.endswith(("clips", "chests", "noise"))]
         self._noises = [track for name in noises for track in pools[name]]
+        self._chests = [pool for name, pool in pools.items() if name.endswith("chests")]
         self._tracks = [track for pool in pools.values() for track in pool]
         kinds = np.array([name.rpartition("/")[2] for name in pools])
         sizes = np.array([len(pool) for pool in pools.values()])
@@ -84,8 +87,12 @@ class Examples:
         heart = bool(labels.any())
         if rng.random() < 0.07:
             powers = self._gated(powers)
-        if rng.random() < 0.6:
+        if rng.random() < 0.25:
+            powers = self._like(powers, self._chest() if heart else self._any_track())
+        elif rng.random() < 0.55:
             powers = self._coloured(powers, muffled=not heart and rng.random() < 0.4)
+        if heart and rng.random() < 0.25:
+            powers = self._mixed(powers, self._piece(self._chest()), rng.uniform(-8, 16))
         if rng.random() < 0.3:
             snr_db = rng.uniform(-6, 10) if heart and rng.random() < 0.7 else rng.uniform(10, 50)
             white = self._piece(self._white)
@@ -101,7 +108,7 @@ class Examples:
                 powers[span] += noise[span] * log_uniform((0.3, 100), rng)
         if rng.random() < 0.05:
             span = self._span(1.5, 4)
-            powers[span], labels[span] = self._noise()[span] * log_uniform((0.01, 100), rng), 0
+            powers[span], labels[span] = self._noise()[span] * log_uniform((0.1, 100), rng), 0
         if rng.random() < 0.08:
             powers[self._span(1, 5)] *= log_uniform((0.03, 50), rng)
         if rng.random() < 0.03:
@@ -141,6 +148,12 @@ class Examples:
         means, gains = powers.mean(axis=0) + 1e-20, np.exp2(curve)
         return np.asarray(powers * (gains * means.sum() / (gains @ means)).astype(np.float32))
 
+    def _like(self, powers: Singles, other: Track) -> Singles:
+        """With the mean spectrum of `other`. Each collection has its own stethoscope, and the
+        network must not learn to tell a heart from a back by that."""
+        gains = ((other.powers.mean(axis=0) + 1e-9) / (powers.mean(axis=0) + 1e-9)).clip(1e-3, 1e3)
+        return np.asarray(powers * gains / (gains @ powers.mean(axis=0) + 1e-20), np.float32)
+
     def _mixed(self, powers: Singles, noise: Singles, snr_db: float) -> Singles:
         noise = noise * decibels_down(2 * snr_db)
         cosines = self._cosines[self._rng.integers(7 * EXCERPT_FRAMES) :][:EXCERPT_FRAMES]
@@ -149,6 +162,14 @@ class Examples:
     def _piece(self, track: Track) -> Singles:
         frames = self._rng.integers(len(track.powers)) + np.arange(EXCERPT_FRAMES)
         return track.powers.take(frames, axis=0, mode="wrap")
+
+    def _any_track(self) -> Track:
+        return self._tracks[self._rng.integers(len(self._tracks))]
+
+    def _chest(self) -> Track:
+        """A chest without a heart, from any collection alike. If there is none, any other noise."""
+        pool = self._chests[self._rng.integers(len(self._chests))] if self._chests else self._noises
+        return pool[int(self._rng.integers(len(pool)))]
 
     def _noise(self) -> Singles:
         track = self._noises[self._rng.integers(len(self._noises))]

@@ -154,13 +154,13 @@ def silence(rng: np.random.Generator) -> Floats:
 
 
 NOT_HEARTS: dict[Callable[[np.random.Generator], Floats], int] = {
-    coloured_noise: 8,
-    music: 10,
-    babble: 4,
-    ticks: 3,
-    surf: 3,
-    hum: 2,
-    breath: 2,
-    silence: 1,
+    coloured_noise: 14,
+    music: 26,
+    babble: 9,
+    ticks: 20,
+    surf: 5,
+    hum: 4,
+    breath: 4,
+    silence: 2,
 }
 """Each maker, and how often it is used."""

@@ -54,6 +54,9 @@ FAST_BPM = (130, 300)
 SOFT_S2_BPM, SOFT_S2_DB = 200, (6, 30)
 """After exercise S2 may be barely heard. So below this rate it is often turned down so far."""
 
+SLOW_BPM, PAUSE_S = (20, 45), (1.5, 3.5)
+"""A few hearts are played as slowly as in a heart block, or with a pause of this length."""
+
 HEARINGS = 3
 """How many random microphones each real heart is heard through."""
 
@@ -61,7 +64,7 @@ LOW_RATES = (400, 500, 500, 667, 800, 1000, 1000, 1000, 1000, 1200, 1500)
 """Some hearts are heard at these rates, or the edge of a band would pass for a sign of no heart."""
 
 SICK_S, RETIMED_S = 6.0, 12.0
-MISSING = 0.08
+MISSING = 0.16
 """How often S1 is taken out of a sick heart, and how often S2 is."""
 
 Labels = NDArray[np.int8]
@@ -82,7 +85,7 @@ def make_tracks(recordings: Sequence[Recording], context: Context) -> dict[str, 
     runner = Runner(Pipeline([BANDS_STAGE]))
     pools = {}
     for name, sounds in draw_sounds(recordings, context.seed).items():
-        tracks = context.map(lambda sound: _track(runner, *sound()), sounds)
+        tracks = context.map(lambda sound: track_of(runner, *sound()), sounds)
         pools[name] = [track for track in tracks if (track.labels != UNLABELLED).any()]
     return {name: pool for name, pool in pools.items() if pool}
 
@@ -123,6 +126,10 @@ def draw_sounds(recordings: Sequence[Recording], seed: int) -> dict[str, list[Ca
         x, states = _raced(recording, 60 / log_uniform(FAST_BPM, rng), rng)
         return heard(x, rng), states
 
+    def after_exercise(recording: Recording, rng: np.random.Generator) -> Sound:
+        x, labels = _at_speed(recording, rng.uniform(1.1, 1.7))
+        return heard(x, rng), labels
+
     def sick(_: object, rng: np.random.Generator) -> Sound:
         patient = sick_heart(rng, SICK_S, _findings(rng))
         return heard(patient.signal, rng), patient.states
@@ -150,11 +157,12 @@ def draw_sounds(recordings: Sequence[Recording], seed: int) -> dict[str, list[Ca
         add(f"{name}/heard", own * HEARINGS, real)
         add(f"{name}/low_rate", own, at_a_low_rate)
         add(f"{name}/diseased", own, diseased)
-        add(f"{name}/retimed", whole * 2, in_another_rhythm)
-        add(f"{name}/fast", whole, fast)
+        add(f"{name}/retimed", whole * 4, in_another_rhythm)
+        add(f"{name}/fast", whole * 2, fast)
     for name, own in by_collection(plain).items():
         add(f"{name}/plain", own, lambda r, _: (r.samples, _labels(r)))
         add(f"{name}/plain_heard", own, real)
+        add(f"{name}/plain_fast", [r for r in own if len(r_waves(r))] * 2, after_exercise)
     for name, own in by_collection(chests).items():
         add(f"{name}/chests", own * 3, chest)
     add("sick", range(180 * rounds), sick)
@@ -181,7 +189,7 @@ def _labels(recording: Recording) -> Floats:
     return np.column_stack([edges[:-1], edges[1:], names])
 
 
-def _track(runner: Runner, samples: Samples, states: Floats | int) -> Track:
+def track_of(runner: Runner, samples: Samples, states: Floats | int) -> Track:
     powers = np.exp2(runner.run(samples)[BANDS_STAGE.name][:, :BANDS], dtype=np.float32)
     powers *= len(powers) / (powers.sum() or 1)
     labels = np.full(len(powers), states if isinstance(states, int) else UNLABELLED, np.int8)
@@ -212,7 +220,7 @@ def _at_speed(recording: Recording, speed: float) -> tuple[Floats, Floats]:
 
 def _at_any_speed(recording: Recording, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Half of the time, the speed is changed."""
-    return _at_speed(recording, log_uniform((0.75, 1.25), rng) if rng.random() < 0.5 else 1)
+    return _at_speed(recording, log_uniform((0.7, 1.25), rng) if rng.random() < 0.5 else 1)
 
 
 def _periods(rhythms: Sequence[Rhythm], beat_s: float, rng: np.random.Generator) -> Floats:
@@ -220,17 +228,21 @@ def _periods(rhythms: Sequence[Rhythm], beat_s: float, rng: np.random.Generator)
 
     An early beat may fall on the end of the last one, which lasts `beat_s`.
     """
-    kinds = sorted({rhythm.kind for rhythm in rhythms})
-    if kinds and rng.random() < 0.75:
+    kinds, chance = sorted({rhythm.kind for rhythm in rhythms}), rng.random()
+    if chance < 0.04:
+        periods = 60 / rng.uniform(*SLOW_BPM) * rng.normal(1, 0.03, 9)
+    elif kinds and chance < 0.85:
         kind = kinds[rng.integers(len(kinds))]
         own = [rhythm.periods_s for rhythm in rhythms if rhythm.kind == kind]
-        periods = own[rng.integers(len(own))] * log_uniform((0.85, 1.15), rng)
+        periods = own[rng.integers(len(own))] * log_uniform((0.8, 1.25), rng)
     else:
         states = draw_states(RETIMED_S, log_uniform((40, 140), rng), pick(RHYTHMS, rng), rng)
         periods = np.diff(states[states[:, STATE] == S1, START])
     periods = periods * (periods / periods.mean()) ** rng.uniform(-0.1, 0.3)
     periods = np.roll(periods, rng.integers(len(periods))) * max(1, 1.2 * beat_s / periods.mean())
-    periods = periods.clip(min=beat_s * rng.uniform(0.85, 1.05))
+    periods = periods.clip(min=beat_s * rng.uniform(0.75, 0.95))
+    if rng.random() < 0.13:
+        periods[rng.integers(min(len(periods), 9))] = rng.uniform(*PAUSE_S)
     return np.asarray(periods[: np.searchsorted(periods.cumsum(), RETIMED_S) + 1])
 
 

@@ -12,7 +12,7 @@ STETHOS_BEGIN
 typedef struct {
     int32_t time;           /* In samples since init. It lags the audio by the segmenter's delay. */
     int32_t verdict;        /* STETHOS_RHYTHM_REGULAR, _IRREGULAR or _UNKNOWN. */
-    int32_t longest_period; /* In samples. A pause of over 1.5 s is often missed. */
+    int32_t longest_period; /* In samples. A faint beat that is missed counts as a pause. */
     int32_t periods;        /* How many the verdict rests on: two for each beat, and at most 128. */
 } stethos_rhythm_verdict;
 
@@ -24,7 +24,8 @@ typedef struct {
 typedef struct {
     stethos_heart_rate rate;       /* Finds the periods, and holds the latest ones. */
     int32_t changes_q18, total_q8; /* The weighted sum of the changes, and that of the weights. */
-    int32_t count, longest, heard;
+    uint32_t last;                 /* The centre of the last S1 in half samples, or 0. */
+    int32_t count, longest, heard, pausing;
 } stethos_rhythm;
 
 void stethos_rhythm_init(stethos_rhythm *self);

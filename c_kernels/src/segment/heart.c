@@ -24,8 +24,10 @@ static int32_t evidence_of_q6(stethos_heart *self, const stethos_rated_interval 
     const stethos_interval *interval = &rated->interval;
     if (interval->state == STETHOS_UNKNOWN) {
         self->centres[0] = self->centres[1] = self->periods[0] = self->periods[1] = 0;
-        /* An unknown interval lasts at most 0.4 s. */
-        return -(FULL_Q6 * (interval->end - interval->start) / STETHOS_HEART_GONE);
+    }
+    const int32_t length = interval->end - interval->start; /* At most STETHOS_HEART_PAUSE. */
+    if (interval->state == STETHOS_UNKNOWN || length == STETHOS_HEART_PAUSE) {
+        return -(FULL_Q6 * length / STETHOS_HEART_GONE);
     }
     const int is_sound = interval->state == STETHOS_S1 || interval->state == STETHOS_S2;
     const int steady =

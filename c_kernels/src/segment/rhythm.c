@@ -71,9 +71,26 @@ static void keep_reading(void *context, const void *records, size_t count) {
     to->weight_q8 = from->weight_q8;
 }
 
+/* Keeps the longest time from one S1 to the next. It may span a pause, but no noise. */
+static void find_longest(stethos_rhythm *self, const stethos_rated_interval *rated) {
+    const stethos_interval *interval = &rated->interval;
+    if (interval->state != STETHOS_UNKNOWN) {
+        self->pausing = interval->end - interval->start == STETHOS_HEART_PAUSE &&
+                        rated->confidence_q6 >= STETHOS_RHYTHM_QUIET_Q6;
+    } else if (!self->pausing) {
+        self->last = 0;
+    }
+    if (interval->state == STETHOS_S1) {
+        const uint32_t centre = (uint32_t)interval->start + (uint32_t)interval->end;
+        if (self->last) {
+            self->longest = stethos_max(self->longest, (int32_t)((centre - self->last) / 2));
+        }
+        self->last = centre;
+    }
+}
+
 /* Fills the rest of a record that holds a new reading. */
 static void describe(stethos_rhythm *self, stethos_rate_and_rhythm *record) {
-    self->longest = stethos_max(self->longest, record->rate.period / 2);
     if (self->rate.count >= STETHOS_RHYTHM_COMPARED) {
         add_change(self);
     }
@@ -101,6 +118,7 @@ void stethos_rhythm_push(stethos_rhythm *self, const stethos_judged_interval *ju
             stethos_rhythm_init(self);
         } else {
             self->heard = judged->heart.heard;
+            find_longest(self, &judged->rated);
             stethos_heart_rate_push_rated(&self->rate, &judged->rated, 1, &keep);
             if (record.rate.time) {
                 describe(self, &record);

@@ -6,6 +6,8 @@ enum {
     CHANNELS = STETHOS_RHYTHM_SCORES_CHANNELS,
     CONTEXTS = STETHOS_RHYTHM_SCORES_CONTEXTS,
     COARSER = STETHOS_SCORE_BITS - STETHOS_RHYTHM_SCORES_CHANNEL_BITS,
+    FINER = STETHOS_CONTRAST_MEAN_BITS - STETHOS_RHYTHM_SCORES_CHANNEL_BITS,
+    SETTLED = 1 << (STETHOS_RHYTHM_SCORES_MEMORY_SHIFT - 1),
     LOGIT_BITS = STETHOS_RHYTHM_SCORES_LOGIT_BITS
 };
 
@@ -33,9 +35,27 @@ void stethos_rhythm_scores_init(stethos_rhythm_scores *self, const stethos_model
     }
 }
 
+void stethos_rhythm_scores_use_memory(stethos_rhythm_scores *self) {
+    self->has_memory = 1;
+}
+
 void stethos_rhythm_scores_use_pairs(stethos_rhythm_scores *self,
                                      const stethos_paired_model *paired) {
     self->paired = paired;
+}
+
+/* Adds the middle step to the running means, and puts those in place of the oldest step. */
+static inline void remember(stethos_rhythm_ring *ring, int32_t *inputs_q8) {
+    int shift = STETHOS_RHYTHM_SCORES_MEMORY_SHIFT;
+    if (ring->steps < SETTLED) {
+        shift = stethos_bit_length(ring->steps++);
+    }
+    STETHOS_UNROLLED
+    for (size_t channel = 0; channel < STETHOS_RHYTHM_SCORES_MEMORY; channel++) {
+        const int32_t middle_q16 = stethos_shift_left(inputs_q8[CHANNELS + channel], FINER);
+        ring->means_q16[channel] += (middle_q16 - ring->means_q16[channel]) >> shift;
+        inputs_q8[channel] = stethos_round_shift(ring->means_q16[channel], FINER);
+    }
 }
 
 /* The newest step is the last MLP's middle step plus its scores. It takes the place of the oldest
@@ -64,11 +84,14 @@ STETHOS_HOT static STETHOS_NOINLINE int gather(stethos_rhythm_scores *self, size
         *oldest_q8++ = newest_q8;
     }
     ring->oldest = (uint8_t)(row + 1 == 2 * spacing ? 0 : row + 1);
-    if (ring->filled == spacing) {
-        return 1;
+    if (ring->filled < spacing) {
+        ring->filled++;
+        return 0;
     }
-    ring->filled++;
-    return 0;
+    if (self->has_memory) {
+        remember(ring, work->inputs_q8);
+    }
+    return 1;
 }
 
 /* Before the first MLP there is nothing to add its scores to. */

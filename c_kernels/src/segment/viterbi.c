@@ -7,8 +7,10 @@
  * state and of the slack: 2^27. */
 enum {
     PHASES = 4,
+    STEP = STETHOS_CONTRAST_STEP,
     STATE_UNIT = 16,
     NODES = STETHOS_VITERBI_NODES,
+    TEMPOS = NODES / PHASES,
     IDLING = NODES,
     HISTORY = STETHOS_VITERBI_HISTORY,
     UNIT = 1 << STETHOS_VITERBI_POINTER_BITS,
@@ -49,6 +51,7 @@ void stethos_viterbi_init_default(stethos_viterbi *self) {
     self->longest = stethos_viterbi_longest;
     self->endings = stethos_viterbi_endings;
     self->ages = STETHOS_VITERBI_AGES;
+    self->pauses = stethos_viterbi_pauses;
 }
 
 static void start_legacy(stethos_viterbi *self, int unnamed) {
@@ -88,9 +91,10 @@ static size_t phase_before(size_t node) {
     return node % PHASES ? node - 1 : node + PHASES - 1;
 }
 
-/* Turns one step's logits into the cost of each state, and notes which kind leads by how much. */
-static void step_costs(const uint8_t *kinds, const int32_t *logits_q10, int32_t *costs,
-                       stethos_viterbi_step *step) {
+/* Turns one step's logits into the cost of each state, and notes which kind leads by how much.
+ * Returns how much more the step costs in a pause than in a diastole. */
+static int32_t step_costs(const uint8_t *kinds, const int32_t *logits_q10, int32_t *costs,
+                          stethos_viterbi_step *step) {
     int32_t best_q4 = INT32_MIN, lead_q4 = STETHOS_VITERBI_SURE_Q4;
     uint8_t leader = 0;
     for (size_t state = 0; state <= PHASES; state++) {
@@ -111,8 +115,25 @@ static void step_costs(const uint8_t *kinds, const int32_t *logits_q10, int32_t 
     step->leader_and_state = leader;
     step->lead_q4 = (uint8_t)lead_q4;
     costs[STETHOS_UNKNOWN] += IDLE;
-    /* The middle of a long diastole sounds like no heart at all. */
+    const int32_t in_pause = costs[STETHOS_DIASTOLE];
+    /* The middle of a long diastole sounds like no heart at all. A pause has no such excuse. */
     costs[STETHOS_DIASTOLE] = stethos_min(costs[STETHOS_DIASTOLE], costs[STETHOS_UNKNOWN] + IDLE);
+    return in_pause - costs[STETHOS_DIASTOLE];
+}
+
+/* Lets each diastole that has reached its longest length stay there for one more step. Its
+ * back-pointer counts those steps, until the length is more than all that are pending. */
+STETHOS_HOT static STETHOS_NOINLINE void prolong(stethos_viterbi *self, int32_t cost) {
+    int32_t *const open = self->open + self->first;
+    const uint8_t *longest = self->longest + PHASES - 1;
+    STETHOS_ROLLED
+    for (const uint16_t *at = self->pauses; at != self->pauses + TEMPOS; at++, longest += PHASES) {
+        const int32_t staying = open[*at] + cost, arriving = open[*at - 1];
+        if (staying < arriving) {
+            const int32_t length = *longest + (staying & (UNIT - 1)) / ORIGINS;
+            open[*at - 1] = stethos_min(arriving, staying + (length <= HISTORY ? ORIGINS : 0));
+        }
+    }
 }
 
 static inline int32_t cheapest_entry(int32_t faster, int32_t same, int32_t slower) {
@@ -216,7 +237,10 @@ STETHOS_HOT static STETHOS_NOINLINE void advance(stethos_viterbi *self, const in
     if (!self->first) {
         slide_back(self);
     }
-    step_costs(self->kinds, logits_q10, costs, step);
+    const int32_t pausing = step_costs(self->kinds, logits_q10, costs, step);
+    if (self->pauses) {
+        prolong(self, pausing);
+    }
     const int32_t idling = choose_entries(self, nodes, &step->before_idling) + costs[0];
     open_and_end(self->open + --self->first, nodes, self->endings, self->shortest, self->longest);
     STETHOS_ROLLED
@@ -249,6 +273,7 @@ static size_t cheapest(const stethos_viterbi *self, size_t *length, uint32_t *or
         least += self->spent[node % PHASES];
     }
     *origin = (uint32_t)*found % ORIGINS;
+    *length += (uint32_t)*found % UNIT / ORIGINS;
     return best;
 }
 
@@ -299,7 +324,7 @@ static void emit(stethos_viterbi *self, const stethos_sink *out) {
     stethos_interval *interval = &self->settled.interval;
     const uint32_t length = (uint32_t)(interval->end - interval->start);
     if (length) {
-        self->settled.confidence_q6 = (int32_t)(self->leads_q4 * STETHOS_CONTRAST_STEP / length);
+        self->settled.confidence_q6 = (int32_t)(self->leads_q4 * STEP / length);
         stethos_emit(out, &self->settled, 1);
         interval->start = interval->end;
         self->leads_q4 = 0;
@@ -310,25 +335,33 @@ static void emit(stethos_viterbi *self, const stethos_sink *out) {
 static void settle(stethos_viterbi *self, size_t count, const stethos_sink *out) {
     stethos_interval *interval = &self->settled.interval;
     trace_back(self);
-    const int may_lock = beat_lead_q4(self) >= STETHOS_VITERBI_LOCK_Q4;
+    int32_t beat_q4 = -1; /* It is found only if the search is not locked on. */
     STETHOS_ROLLED
-    for (; count; count--, self->pending--) {
-        const stethos_viterbi_step *step = pending_step(self, 0);
+    for (size_t number = 0; number < count; number++) {
+        const stethos_viterbi_step *step = pending_step(self, number);
         const int32_t current = interval->state, length = interval->end - interval->start;
         int32_t state = state_of(step);
+        if (!current && beat_q4 < 0) {
+            beat_q4 = beat_lead_q4(self);
+        }
+        const int may_lock = beat_q4 >= STETHOS_VITERBI_LOCK_Q4;
         /* If the best path has changed its mind about settled steps, the lock is lost. */
         if (current ? state != current && state != (current & (PHASES - 1)) + 1 : !may_lock) {
             state = STETHOS_UNKNOWN;
         }
-        const int whole = !state && length == STETHOS_VITERBI_UNKNOWN_PIECE * STETHOS_CONTRAST_STEP;
+        if (self->pauses && length == STETHOS_VITERBI_LONGEST_INTERVAL * STEP && state == current) {
+            state = STETHOS_UNKNOWN;
+        }
+        const int whole = !state && length == STETHOS_VITERBI_UNKNOWN_PIECE * STEP;
         if (state != current || whole) {
             emit(self, out);
         }
         interval->state = state;
-        interval->end += STETHOS_CONTRAST_STEP;
+        interval->end += STEP;
         self->leads_q4 += self->kinds[state] == leader_of(step) ? step->lead_q4 : 0u;
-        self->oldest = self->oldest + 1 == HISTORY ? 0 : self->oldest + 1;
     }
+    self->oldest = (size_t)(pending_step(self, count) - self->steps);
+    self->pending -= count;
 }
 
 STETHOS_HOT void stethos_viterbi_push(stethos_viterbi *self, const stethos_state_logits *steps,

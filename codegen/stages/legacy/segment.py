@@ -25,7 +25,7 @@ from ..segment import (
 )
 from ..spectra import BANDS
 
-RHYTHM_SCORES = network_of("rhythm")
+RHYTHM_SCORES = network_of("rhythm", has_memory=False)
 
 RHYTHM_VITERBI = replace(
     HEART_VITERBI,

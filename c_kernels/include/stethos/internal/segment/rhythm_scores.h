@@ -17,6 +17,8 @@ typedef struct {
     uint8_t first;  /* Where the ring starts in `past_q8`. */
     uint8_t oldest; /* The oldest row, counted from `first`. */
     uint8_t filled; /* Stops counting when the middle step is a real one. */
+    uint8_t steps;  /* Those in the running means. It stops counting once they have settled. */
+    int32_t means_q16[STETHOS_RHYTHM_SCORES_MEMORY];
 } stethos_rhythm_ring;
 
 typedef struct {
@@ -26,11 +28,15 @@ typedef struct {
     int16_t past_q8[2 * STETHOS_RHYTHM_SCORES_LOOKAHEAD][STETHOS_RHYTHM_SCORES_CHANNELS];
     stethos_state_logits records[2]; /* The second is the newest. */
     stethos_rhythm_ring rings[STETHOS_RHYTHM_SCORES_CONTEXTS];
-    uint8_t holds_first;
+    uint8_t holds_first, has_memory;
 } stethos_rhythm_scores;
 
 /* Takes STETHOS_RHYTHM_SCORES_MODELS MLPs, in the order that they run. */
 void stethos_rhythm_scores_init(stethos_rhythm_scores *self, const stethos_model *models);
+
+/* After this, each MLP reads the running means of the first channels in place of their oldest
+ * step. The models must have been fitted so. */
+void stethos_rhythm_scores_use_memory(stethos_rhythm_scores *self);
 
 /* After this, steps are run in pairs, so that the weights are read half as often. The records are
  * the same, but the first of each two is emitted one step after its `known_at`. That does not delay

@@ -44,11 +44,13 @@ typedef struct {
     uint8_t kinds[1 + STETHOS_DIASTOLE]; /* Only states of another kind lessen a lead. */
     const uint8_t *shortest, *longest;   /* The limits of each node's length. */
     const uint32_t *endings;             /* The cost of each length within them. */
-    size_t ages;                         /* The sum of `longest`. */
+    const uint16_t *pauses; /* Where in `open` each diastole ends, or NULL for no pauses. */
+    size_t ages;            /* The sum of `longest`. */
 } stethos_viterbi;
 
 /* S1 and S2 are one kind, and so are the two pauses. A heart is then reported, and has a rate,
- * even if its sounds cannot be told apart. */
+ * even if its sounds cannot be told apart. It also follows a pause, which it reports as a diastole
+ * of STETHOS_VITERBI_LONGEST_INTERVAL steps and then as unknown. */
 void stethos_viterbi_init_default(stethos_viterbi *self);
 
 /* These have the durations of the legacy methods. With the first, each state is a kind of its own,

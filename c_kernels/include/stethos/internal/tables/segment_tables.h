@@ -22,6 +22,7 @@ STETHOS_BEGIN
 #define STETHOS_HEART_STEADY_WITHIN 12
 #define STETHOS_HEART_AUDIBLE_Q6 4
 #define STETHOS_HEART_GONE 12800
+#define STETHOS_HEART_PAUSE 6080
 
 /* From fixedpoint/segment/heart_rate.py */
 #define STETHOS_HEART_RATE_MINUTE 480000
@@ -169,6 +170,7 @@ extern const uint8_t stethos_search_usual_gaps[179];
 #define STETHOS_RHYTHM_IRREGULAR_Q10 87
 #define STETHOS_RHYTHM_DOUBTFUL_Q8 28
 #define STETHOS_RHYTHM_FEWEST 4
+#define STETHOS_RHYTHM_QUIET_Q6 32
 #define STETHOS_RHYTHM_MEMORY 128
 
 /* From fixedpoint/segment/rhythm_scores.py */
@@ -177,6 +179,8 @@ extern const uint8_t stethos_search_usual_gaps[179];
 #define STETHOS_RHYTHM_SCORES_LOGIT_BITS 24
 #define STETHOS_RHYTHM_SCORES_CONTEXTS 5
 #define STETHOS_RHYTHM_SCORES_LOOKAHEAD 43
+#define STETHOS_RHYTHM_SCORES_MEMORY 4
+#define STETHOS_RHYTHM_SCORES_MEMORY_SHIFT 7
 extern const uint8_t stethos_rhythm_scores_spacings[5];
 
 /* From fixedpoint/segment/state_logits.py */
@@ -191,6 +195,7 @@ extern const uint8_t stethos_rhythm_scores_spacings[5];
 #define STETHOS_VITERBI_MOST_AGES 424
 #define STETHOS_VITERBI_LAG 46
 #define STETHOS_VITERBI_STRIDE 10
+#define STETHOS_VITERBI_LONGEST_INTERVAL 76
 #define STETHOS_VITERBI_UNKNOWN_PIECE 20
 #define STETHOS_VITERBI_CEILING_Q4 96
 #define STETHOS_VITERBI_IDLE_Q4 4
@@ -199,10 +204,11 @@ extern const uint8_t stethos_rhythm_scores_spacings[5];
 #define STETHOS_VITERBI_TEMPO_Q4 160
 #define STETHOS_VITERBI_SURE_Q4 64
 #define STETHOS_VITERBI_LOCK_Q4 288
-#define STETHOS_VITERBI_AGES 414
+extern const uint16_t stethos_viterbi_pauses[7];
+#define STETHOS_VITERBI_AGES 380
 extern const uint8_t stethos_viterbi_shortest[28];
 extern const uint8_t stethos_viterbi_longest[28];
-extern const uint32_t stethos_viterbi_endings[156];
+extern const uint32_t stethos_viterbi_endings[143];
 
 STETHOS_END
 
