@@ -6,6 +6,7 @@ from support import budget, float_and_fixed, snr_db
 
 import stethos
 from stethos._lung import lung
+from stethos.board_sim.signals import edge_cases
 from stethos.codegen.models.model_file import Models
 from stethos.codegen.pipelines.registry import select
 from stethos.codegen.stages.legacy.lung import LUNG
@@ -59,6 +60,12 @@ def test_breath_alone_is_hardly_changed(method, breath):
     assert snr_db(x, cancelled(x, method)) > 20
 
 
+def test_a_test_signal_is_not_removed_as_a_heart():
+    for name, samples in edge_cases().items():
+        x = samples.astype(np.float64)
+        assert np.sum((cancelled(x, "default") - x) ** 2) <= 0.1 * np.sum(x**2), name
+
+
 @pytest.mark.parametrize(
     "sound", [{"crackles_per_breath": 12}, {"wheeze_hz": 150}, {"wheeze_hz": 400}]
 )
@@ -75,8 +82,7 @@ def test_the_default_fits_its_share_of_the_m4():
     assert profile.ram_bytes < 8200
 
 
-@pytest.mark.xfail(reason="the masks' SNR is 13.0 dB", raises=AssertionError, strict=True)
 def test_the_reference_is_within_its_floor_on_the_small_vectors_alone(tmp_path):
-    """Among the worst cases in a row, only the float network takes one for a heart."""
+    """The float and the integer network must agree that the worst cases hold no heart."""
     stethos.write_vectors(tmp_path / "small", stages=["lung_masks"], small=True)
     assert not stethos.check_vectors(tmp_path / "small", backend="reference").failures

@@ -30,7 +30,8 @@ from ..recipe import NotEnoughData
 from ..segment import synthetic_sounds
 from .noises import MURMUR_BAND_HZ, during, steady_noise, words
 
-SNR_DB = (-3, 14)
+SNR_DB = (-4, 0, 16)
+"""The least, the most usual and the greatest level of the heart over the noise."""
 
 SHORTEST_NOISE_S = 0.1
 
@@ -58,10 +59,10 @@ _OTHERS: list[Callable[[np.random.Generator], Floats]] = [
     synthetic_sounds.ticks,
 ]
 
-ALONE, REAL_MURMUR_ALONE, SYNTHETIC_MURMUR_ALONE = 0.04, 0.22, 0.45
+ALONE, REAL_MURMUR_ALONE, SYNTHETIC_MURMUR_ALONE = 0.03, 0.3, 0.35
 """The chance that no noise is added to a heart without a murmur, and to one with a murmur."""
 
-CLICK_ALONE = 0.06
+CLICK_ALONE = 0.045
 """The chance of a heart with a click and no noise. A click is easily taken for a knock."""
 
 
@@ -125,7 +126,7 @@ class Sources:
             heart, noise = coloured([heart, noise], rng)
         if rng.random() < 0.04:
             heart, noise = _below(heart, 1000), _below(noise, 1000)
-        return Example.of(heart, noise * decibels_down(rng.uniform(*SNR_DB)), rng)
+        return Example.of(heart, noise * decibels_down(rng.triangular(*SNR_DB)), rng)
 
 
 def _with_click(recording: Recording, rng: np.random.Generator) -> Example:

@@ -19,10 +19,12 @@ PLAN = Plan(
     Spectrum(DEFAULT.window(), DEFAULT.hop(), DEFAULT.size(), BAND_OF_BIN),
     hidden=40,
     first_slope=-1.6,
+    enough=0.025,
     protection=3.5,
-    most_examples=8000,
-    piece_steps=9000,
-    whole_steps=1200,
+    most_examples=10000,
+    piece_frames=448,
+    piece_steps=7000,
+    whole_steps=1000,
 )
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from ...reference import RATE, synth
+from ...reference import FULL_SCALE, RATE, synth
 from ...reference.arrays import Floats
 from ..disease.sounds import add_at, background, band_gains, gain_of, log_uniform
 from ..masks.examples import (
@@ -19,10 +19,10 @@ from ..masks.examples import (
     tilted,
     unit,
 )
-from ..mixing import decibels_down, lung_band
+from ..mixing import decibels_down, fit_16_bits, lung_band
 from .mixing import BREATH_BAND_HZ, Sources
 
-SNR_DB = (-6, 9)
+SNR_DB = (-6, 7)
 """The range of the lung's level over the heart's."""
 
 RUMBLE_DB, KNOCKS_DB = (-6, 28), (-8, 16)
@@ -34,12 +34,15 @@ CRACKLE_PEAKS = (3, 16)
 ALONE = 0.14
 """The chance that no heart is added."""
 
+GENERATED = 0.02
+"""The chance of a signal generator's output, which is neither lung nor heart."""
+
 
 class Examples:
     """Draws mixtures. A small collection is drawn often, since its stethoscope is different."""
 
     def __init__(self, sources: Sources) -> None:
-        self._lungs, self._hearts = Pool(sources.lungs, 0.33), Pool(sources.hearts, 0.7)
+        self._lungs, self._hearts = Pool(sources.lungs, 0.5), Pool(sources.hearts, 0.7)
 
     def _breath(self, rng: np.random.Generator) -> Floats:
         lung, _ = excerpt(self._lungs.draw(rng), 1.15, rng)
@@ -57,10 +60,12 @@ class Examples:
             sounds[0] = unit(sounds[0] + lung_band(sounds[0]).std() * _handling(rng))
         if (chance := rng.random()) < 0.1:
             return coloured(sounds, rng)
-        return [unit(lung_band(x)) for x in sounds] if chance < 0.43 else sounds
+        return [unit(lung_band(x)) for x in sounds] if chance < 0.33 else sounds
 
     def draw(self, rng: np.random.Generator) -> Example:
         """Crackles and wheezes are protected. So is breath that is alone, or among knocks."""
+        if rng.random() < GENERATED:
+            return _generated(rng)
         alone = rng.random() < ALONE
         handled = rng.random() < (0.65 if alone else 0.14)
         lung, heart = self._recorded(handled, rng)
@@ -75,6 +80,24 @@ class Examples:
         if alone:
             return Example.alone(lung, rng, protected)
         return Example.of(lung, heart * decibels_down(rng.uniform(*SNR_DB)), rng, protected)
+
+
+def _generated(rng: np.random.Generator) -> Example:
+    """Test signals in a row, which must pass unchanged.
+
+    Their weakest bands hold little but rounding, so the float and the integer levels differ there.
+    A network that had never heard one could find a heart in one set of levels and not in the other.
+    """
+    signals = []
+    for time in np.split(np.arange(LENGTH), np.sort(rng.integers(LENGTH, size=rng.integers(9)))):
+        period = round(log_uniform((2, RATE), rng))
+        phase, noise = time % period / period, rng.uniform(-1, 1, len(time))
+        sine, square = np.sin(2 * np.pi * phase), np.where(phase < 0.5, 1, -1)
+        waves = [sine, square, square, 2 * phase - 1, phase == 0, noise, 0 * noise]
+        peak = FULL_SCALE ** min(rng.uniform(0, 2), 1)
+        signals.append(peak * waves[rng.integers(len(waves))])
+    samples = fit_16_bits(np.concatenate(signals))
+    return Example(samples, samples.astype(np.float64))
 
 
 def _handling(rng: np.random.Generator) -> Floats:

@@ -23,10 +23,12 @@ PLAN = Plan(
     Spectrum(SIZE, HOP, SIZE, np.arange(COUNT).repeat(WIDTHS)),
     hidden=72,
     first_slope=0.0,
-    protection=1.3,
+    enough=0.02,
+    protection=1.2,
     most_examples=8000,
+    piece_frames=160,
     piece_steps=9000,
-    whole_steps=1000,
+    whole_steps=1500,
 )
 
 

@@ -1,6 +1,6 @@
 """Fits the recurrent mask network to leave the least error in each example, in decibels.
 
-Most steps take short pieces and the error within frames, which is quick. The last take whole
+Most steps take pieces of examples and the error within frames, which is quick. The last take whole
 examples and the error of the waveform.
 """
 
@@ -36,14 +36,11 @@ from .examples import LENGTH, Example
 
 EXAMPLES_PER_RECORDING, LEAST_EXAMPLES = 6, 96
 
-PIECES, PIECE_FRAMES, WHOLE_EXAMPLES = 48, 160, 16
-"""A batch holds so many pieces of so many frames, or later in the fit so many whole examples."""
-
-ENOUGH = 0.003
-"""An error below this fraction of the wanted energy, -25 dB, is hardly worth lowering."""
+PIECES, WHOLE_EXAMPLES = 48, 32
+"""A batch holds so many pieces, or later in the fit so many whole examples."""
 
 QUIET_PIECE = 0.05
-"""Nor is the error of a piece below this fraction of its whole example's noise."""
+"""A piece's error is hardly worth lowering below this fraction of its whole example's noise."""
 
 SPREAD = 2.5
 """The typical size of a level's distance from its mean, and of the state as the model reads it."""
@@ -58,9 +55,11 @@ Parameters = dict[str, Layers]
 class Plan:
     """`masks` is the stage whose model is fitted. The steps are those for `most_examples`.
 
-    An example's loss is the natural log of its error, plus `protection` times the fraction of its
-    protected sound that is removed. With a negative `first_slope`, the fit starts by keeping what
-    stands above the mean.
+    An example's loss is ln(error + `enough`), plus `protection` times the fraction of its protected
+    sound that is removed. The error is a fraction of the wanted energy. The smaller `enough` is,
+    the more the examples with nothing to remove count, and the more cautious the network becomes.
+
+    With a negative `first_slope`, the fit starts by keeping what stands above the mean.
     """
 
     masks: Stage
@@ -68,8 +67,10 @@ class Plan:
     spectrum: Spectrum
     hidden: int
     first_slope: float
+    enough: float
     protection: float
     most_examples: int
+    piece_frames: int
     piece_steps: int
     whole_steps: int
 
@@ -160,9 +161,9 @@ def unrolled(parameters: Parameters, features: Any, table: Table, design: Design
     return logistic(logits).swapaxes(0, 1), states.swapaxes(0, 1)
 
 
-def _pieces(table: Table, design: Design, rng: np.random.Generator) -> Iterator[Any]:
+def _pieces(plan: Plan, table: Table, rng: np.random.Generator) -> Iterator[Any]:
     count, frames, _ = table.features.shape
-    noises, length = table.terms.noise.sum(axis=1), PIECE_FRAMES + design.ahead
+    noises, length = table.terms.noise.sum(axis=1), plan.piece_frames + plan.design.ahead
 
     def cut(array: NDArray[Any], places: list[tuple[int, int]], size: int) -> NDArray[Any]:
         return np.stack([array[row, start : start + size] for row, start in places])
@@ -170,7 +171,7 @@ def _pieces(table: Table, design: Design, rng: np.random.Generator) -> Iterator[
     while True:
         rows, starts = rng.integers([[count], [frames - length]], size=(2, PIECES))
         places = list(zip(rows.tolist(), starts.tolist(), strict=True))
-        terms = Terms(*(cut(column, places, PIECE_FRAMES) for column in table.terms))
+        terms = Terms(*(cut(column, places, plan.piece_frames) for column in table.terms))
         yield cut(table.features, places, length), terms, noises[rows]
 
 
@@ -183,22 +184,22 @@ def optimise(plan: Plan, table: Table, seed: int) -> Parameters:
 
     def piece_loss(parameters: Parameters, batch: Any) -> Any:
         features, terms, whole_noise = batch
-        masks, scale = masks_of(parameters, features), frames / PIECE_FRAMES
+        masks, scale = masks_of(parameters, features), frames / plan.piece_frames
         error = scale * terms.error(masks) + QUIET_PIECE * whole_noise
-        return (jnp.log(error + ENOUGH) + plan.protection * scale * terms.lost(masks)).mean()
+        return (jnp.log(error + plan.enough) + plan.protection * scale * terms.lost(masks)).mean()
 
     def whole_loss(parameters: Parameters, batch: Any) -> Any:
         features, sounds, *columns = batch
         masks = masks_of(parameters, features)
         terms = Terms(*(column[:, : masks.shape[1]] for column in columns))
         error = plan.spectrum.waveform_error(sounds.astype("f4"), masks)
-        return (jnp.log(error + ENOUGH) + plan.protection * terms.lost(masks)).mean()
+        return (jnp.log(error + plan.enough) + plan.protection * terms.lost(masks)).mean()
 
     wholes = shuffled([table.features, table.sounds, *table.terms], WHOLE_EXAMPLES, rng)
     parameters, name = first_parameters(plan, rng), plan.masks.name
     for loss, batches, most_steps, rate in (
-        (piece_loss, _pieces(table, design, rng), plan.piece_steps, 0.015),
-        (whole_loss, wholes, plan.whole_steps, 0.004),
+        (piece_loss, _pieces(plan, table, rng), plan.piece_steps, 0.015),
+        (whole_loss, wholes, plan.whole_steps, 0.007),
     ):
         steps = most_steps * count // plan.most_examples
         parameters = descend(
