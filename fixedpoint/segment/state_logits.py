@@ -35,8 +35,9 @@ def state_logits(
         )
         channels = saturate(channels + change)
         features = in_context(channels, *context)
-        remembered_q16 = channels[:, :memory] << (MEAN_BITS - CHANNEL_BITS)
-        features[:, :memory] = running_mean(remembered_q16, MEMORY_SHIFT)
+        if memory:
+            remembered_q16 = channels[:, :memory] << (MEAN_BITS - CHANNEL_BITS)
+            features[:, :memory] = running_mean(remembered_q16, MEMORY_SHIFT)
     logits = saturate(models[-1].scores(features), LOGIT_BITS)
     return np.column_stack([logits, known_at(len(features))])
 

@@ -52,7 +52,8 @@ def model_inputs(
     for model, context in zip(models, contexts, strict=False):
         channels = (channels + model.scores(inputs[-1])).clip(-CHANNEL_LIMIT, CHANNEL_LIMIT)
         inputs.append(in_context(channels, *context))
-        inputs[-1][:, :memory] = running_mean(channels[:, :memory], MEMORY_SHIFT)
+        if memory:
+            inputs[-1][:, :memory] = running_mean(channels[:, :memory], MEMORY_SHIFT)
     return inputs
 
 
